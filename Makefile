@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: forecasts test lab docs benchmark
+
+forecasts: $(READY)
+	$(BIN)/salmoncast run
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+# The generated pages. Validation needs the public data: run `salmoncast fetch` first.
+docs: $(READY)
+	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.validation
+
+benchmark: $(READY)
+	$(BIN)/python -m tools.benchmark
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@

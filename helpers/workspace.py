@@ -1,0 +1,52 @@
+"""Where things are: notebooks, seasons, shipped data, the data cache and the archive."""
+
+import os
+from pathlib import Path
+
+from helpers.errors import InputError, suggest
+
+REPORTS = ("coho_survival", "fraser_sockeye_pink", "cowichan_escapement_goal", "central_coast", "wcvi_chinook")
+_PACKAGE = Path(__file__).resolve().parent
+SHIPPED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+
+def find() -> Path | None:
+    """The nearest folder, from here upwards, that holds notebooks/seasons."""
+    here = Path.cwd()
+    return next((f for f in (here, *here.parents) if (f / "notebooks" / "seasons").is_dir()), None)
+
+
+def notebooks() -> dict[str, Path]:
+    """The workspace's notebooks by name, or else those that came with the package."""
+    found = {path.stem: path for path in sorted(((find() or SHIPPED) / "notebooks").glob("*.ipynb"))}
+    return {name: found[name] for name in REPORTS if name in found} | found
+
+
+def notebook(name: str) -> Path:
+    """The notebook of a forecast."""
+    known = notebooks()
+    if name not in known:
+        raise InputError(f"There is no forecast called {name}. {suggest(name, known)}")
+    return known[name]
+
+
+def seasons(notebook: Path) -> dict[str, Path]:
+    """A notebook's season files by name, years first."""
+    return {path.stem: path for path in sorted((notebook.parent / "seasons" / notebook.stem).glob("*.yaml"))}
+
+
+def outputs() -> Path:
+    """The default archive."""
+    return (find() or Path.cwd()) / "outputs"
+
+
+def data_cache() -> Path:
+    """Where `salmoncast fetch` keeps the public files."""
+    default = Path(os.environ.get("LOCALAPPDATA") or Path.home() / ".cache") / "salmoncast"
+    return Path(os.environ.get("SALMONCAST_DATA") or default).expanduser().resolve()
+
+
+def run_folder() -> Path | None:
+    """Inside a kernel that the runner started, the folder for this run's inputs and results."""
+    folder = os.environ.get("SALMONCAST_RUN")
+    return Path(folder) if folder else None
