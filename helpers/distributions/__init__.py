@@ -1,0 +1,1 @@
+"""Predictive distributions: comparing, combining, adding and scoring them."""

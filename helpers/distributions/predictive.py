@@ -1,0 +1,149 @@
+"""The one predictive distribution type."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from helpers.distributions.scales import LOG, Scale
+
+_TAIL = np.array([0.001, 0.0025, 0.005, 0.01])
+GRID = np.round(np.concatenate([_TAIL, np.arange(1, 40) / 40, 1 - _TAIL[::-1]]), 4)
+SCORES = special.ndtri(GRID)
+MIDDLE = len(GRID) // 2
+LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+NINE_LEVELS = (0.01, *LEVELS, 0.99)
+NO_DATA = "the data do not reach this year"
+_TINY = 1e-300
+
+
+@cache
+def _student_grid(df: float) -> np.ndarray:
+    return special.stdtrit(df, GRID)
+
+
+@dataclass(frozen=True, eq=False)
+class Predictive:
+    """A forecast distribution for each of a run of years, held as its quantiles at the GRID levels.
+
+    Each year's row was made without sight of that year, so the earlier rows are the hindcast and the
+    last is the forecast. A year with no forecast is a row of NaN, with the reason in `reasons`.
+    Levels between those of the grid are interpolated, and the tails stop at 0.1% and 99.9%.
+    """
+
+    years: pd.Index
+    values: np.ndarray
+    reasons: np.ndarray
+
+    @classmethod
+    def student(
+        cls,
+        location: pd.Series,
+        error: pd.Series | np.ndarray | float,
+        df: pd.Series | np.ndarray | float,
+        scale: Scale = LOG,
+        reasons: np.ndarray | str = NO_DATA,
+    ) -> Self:
+        """location + error × Student's t on the given scale, transformed back."""
+        centre, spread, freedom = np.broadcast_arrays(location.to_numpy(float), error, df)
+        ok = np.isfinite(centre) & np.isfinite(spread) & (freedom >= 1)
+        values = np.full((len(centre), len(GRID)), np.nan)
+        if ok.any():
+            t = np.array([_student_grid(degrees) for degrees in freedom[ok].tolist()])
+            values[ok] = scale.back(centre[ok, None] + spread[ok, None] * t)
+        return cls(location.index, values, np.where(ok, "", reasons).astype(object))
+
+    @classmethod
+    def from_draws(cls, draws: Mapping[int, np.ndarray]) -> Self:
+        """The empirical distribution of each year's draws."""
+        values = np.array([np.quantile(sample, GRID) for sample in draws.values()]).reshape(-1, len(GRID))
+        return cls(pd.Index(list(draws), dtype=int), values, np.full(len(draws), "", dtype=object))
+
+    @classmethod
+    def unavailable(cls, years: Iterable[int], reason: str) -> Self:
+        """No forecast in any of the years."""
+        return cls.student(pd.Series(np.nan, index=list(years)), np.nan, np.nan, reasons=reason)
+
+    @classmethod
+    def stitch(cls, by_year: Mapping[int, "Predictive"]) -> Self:
+        """Each year's row from the forecast given for that year."""
+        rows = [forecast.at([year]) for year, forecast in by_year.items()]
+        values = np.array([row.values[0] for row in rows]).reshape(-1, len(GRID))
+        return cls(pd.Index(list(by_year), dtype=int), values, np.array([r.reasons[0] for r in rows], object))
+
+    @property
+    def median(self) -> pd.Series:
+        """The forecast itself, by year."""
+        return pd.Series(self.values[:, MIDDLE], self.years)
+
+    def quantiles(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
+        """Years down, probabilities of a lower value across."""
+        place = np.interp(special.ndtri(levels), SCORES, np.arange(len(GRID)))
+        below, above = self.values[:, np.floor(place).astype(int)], self.values[:, np.ceil(place).astype(int)]
+        between = below ** (1 - place % 1) * above ** (place % 1)
+        return pd.DataFrame(between, self.years, list(levels))
+
+    def quantile(self, level: float) -> pd.Series:
+        """The value that the outcome falls below with this probability, by year."""
+        return self.quantiles([level])[level]
+
+    def cdf(self, value: pd.Series | float) -> pd.Series:
+        """The probability of an outcome below the value, by year."""
+        targets = np.log(np.maximum(self._aligned(value), _TINY))
+        rows = np.log(np.maximum(self.values, _TINY))
+        scores = [np.interp(target, row, SCORES) for target, row in zip(targets, rows, strict=True)]
+        return pd.Series(special.ndtr(scores), self.years).where(self.median.notna())
+
+    def from_scores(self, year: int, scores: np.ndarray) -> np.ndarray:
+        """Standard normal draws turned into draws from the year's distribution."""
+        row = self.values[self.years.get_loc(year)]
+        return np.exp(np.interp(scores, SCORES, np.log(np.maximum(row, _TINY))))
+
+    def sample(self, year: int, size: int, seed: int = 0) -> np.ndarray:
+        """Random draws from the year's distribution."""
+        return self.from_scores(year, np.random.default_rng(seed).standard_normal(size))
+
+    def why(self, year: int) -> str:
+        """Why the year has no forecast; empty if it has one."""
+        return str(self.reasons[self.years.get_loc(year)]) if year in self.years else NO_DATA
+
+    def at(self, years: Iterable[int]) -> Self:
+        """The same forecasts on other years."""
+        index = years if isinstance(years, pd.Index) else pd.Index(list(years), dtype=int)
+        if index.equals(self.years):
+            return self
+        rows = self.years.get_indexer(index)  # -1 picks the padding
+        values = np.vstack([self.values, np.full(len(GRID), np.nan)])[rows]
+        return type(self)(index, values, np.append(self.reasons, NO_DATA)[rows])
+
+    def later(self, years: int) -> Self:
+        """Relabelled, as from brood year to return year."""
+        return replace(self, years=self.years + years)
+
+    def unless(self, condition: pd.Series | np.ndarray | bool, reason: str) -> Self:
+        """Withdrawn, for a reason, in the years where the condition holds."""
+        out = (self._aligned(condition) == 1) & (self.reasons == "")
+        reasons = np.where(out, reason, self.reasons)
+        return replace(self, values=np.where(out[:, None], np.nan, self.values), reasons=reasons)
+
+    def otherwise(self, other: "Predictive") -> Self:
+        """Filled from another forecast in the years where this one has none."""
+        spare = other.at(self.years)
+        use = (self.reasons != "") & (spare.reasons == "")
+        values = np.where(use[:, None], spare.values, self.values)
+        return replace(self, values=values, reasons=np.where(use, "", self.reasons))
+
+    def times(self, factor: pd.Series | float, name: str = "multiplier") -> Self:
+        """Multiplied by a known amount, such as spawners or an age share."""
+        factors = self._aligned(factor)
+        scaled = replace(self, values=self.values * factors[:, None])
+        return scaled.unless(~np.isfinite(factors), f"no value for {name}")
+
+    def _aligned(self, value: pd.Series | np.ndarray | float) -> np.ndarray:
+        if isinstance(value, pd.Series):
+            return value.reindex(self.years).to_numpy(float)
+        return np.broadcast_to(np.asarray(value, float), len(self.years))

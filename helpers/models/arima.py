@@ -1,0 +1,53 @@
+"""ARIMA and exponential smoothing of log abundance, by statsmodels, refitted for each year."""
+
+import contextlib
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.arima.model import ARIMA
+from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+
+from helpers.distributions.predictive import Predictive
+from helpers.distributions.scales import log_count
+
+LEAST_YEARS = 10
+ORDERS = ((1, 0, 0), (1, 0, 1))
+Step = tuple[float, float, int]  # the forecast, its standard error, and the degrees of freedom
+
+
+def _arima_step(z: pd.Series) -> Step:
+    fits = [ARIMA(z, order=order, concentrate_scale=True).fit(cov_type="none") for order in ORDERS]
+    best = min(fits, key=lambda fit: fit.aicc)
+    step, df = best.get_forecast(), len(z) - len(best.params)
+    return step.predicted_mean.iloc[0], step.se_mean.iloc[0] * np.sqrt(len(z) / df), df
+
+
+def _smoothing_step(z: pd.Series) -> Step:
+    fit, df = ETSModel(z).fit(disp=False), len(z) - 2
+    return fit.forecast().iloc[0], np.sqrt(fit.sse / df), df
+
+
+def _refitted(observed: pd.Series, step: Callable[[pd.Series], Step], years: int) -> Predictive:
+    z = log_count(observed.astype(float))
+    steps = pd.DataFrame(np.nan, z.index, ["location", "error", "df"])
+    for row in range(max(len(z) - years - 1, LEAST_YEARS), len(z)):
+        past = z.iloc[:row]
+        unbroken = past[past[::-1].notna().cummin()[::-1]].reset_index(drop=True)
+        if len(unbroken) >= LEAST_YEARS and unbroken.std() > 1e-7:
+            # Short series often stop the optimiser early; the hindcast shows what that costs.
+            with warnings.catch_warnings(action="ignore"), contextlib.suppress(np.linalg.LinAlgError):
+                steps.iloc[row] = step(unbroken)
+    reason = f"needs the last {LEAST_YEARS} years unbroken, and not constant"
+    return Predictive.student(steps["location"], steps["error"], steps["df"].to_numpy(), reasons=reason)
+
+
+def arima(observed: pd.Series, years: int) -> Predictive:
+    """AR(1) or ARMA(1, 1), whichever has the lower AICc, for the last year and `years` before it."""
+    return _refitted(observed, _arima_step, years)
+
+
+def exponential_smoothing(observed: pd.Series, years: int) -> Predictive:
+    """Simple exponential smoothing, for the last year and `years` before it."""
+    return _refitted(observed, _smoothing_step, years)

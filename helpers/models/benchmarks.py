@@ -1,0 +1,118 @@
+"""Escapement benchmarks of the Ricker curve R = S exp(a - bS). All take numbers or arrays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import lambertw
+
+from helpers.distributions.scales import log_count
+from helpers.models.recruitment import log_parents
+from helpers.models.regression import Fit, fit
+
+TRIM = 0.005  # of the bootstrap draws, from each end
+
+
+def _solvable(a: Any, b: Any) -> tuple[Any, Any]:
+    """NaN unless the stock replaces itself and is density dependent."""
+    usable = (np.asarray(a) > 0) & (np.asarray(b) > 0)
+    return np.where(usable, a, np.nan)[()], np.where(usable, b, np.nan)[()]
+
+
+def umsy(a: Any, b: Any) -> Any:
+    """The root of (1 - U) exp(a - U) = 1, by Lambert's W."""
+    return 1 - lambertw(np.exp(1 - _solvable(a, b)[0])).real
+
+
+def smsy(a: Any, b: Any) -> Any:
+    """Spawners for the greatest sustained yield."""
+    return umsy(a, b) / b
+
+
+def smax(a: Any, b: Any) -> Any:
+    """Spawners for the greatest recruitment."""
+    return 1 / _solvable(a, b)[1]
+
+
+def sgen(a: Any, b: Any) -> Any:
+    """Spawners that produce Smsy in one generation without fishing."""
+    return -lambertw(-umsy(a, b) * np.exp(-a)).real / b
+
+
+def approximate_umsy(a: Any, b: Any) -> Any:
+    """a(0.5 - 0.07a), of Hilborn and Walters (1992). Over b, it is their Smsy."""
+    a = _solvable(a, b)[0]
+    return a * (0.5 - 0.07 * a)
+
+
+def benchmarks(a: Any, b: Any) -> dict[str, Any]:
+    """All of them, by name."""
+    rate = approximate_umsy(a, b)
+    exact = {"Smsy": smsy(a, b), "Umsy": umsy(a, b), "Sgen": sgen(a, b), "Smax": smax(a, b)}
+    return exact | {"approximate Smsy": rate / b, "approximate Umsy": rate}
+
+
+def why_no_benchmark(ricker: Fit) -> str:
+    """Empty if the fit gives benchmarks."""
+    a, b = curve(ricker)
+    if np.isnan(b):
+        return "too few broods, or no contrast among them"
+    if b <= 0:
+        return "the Ricker slope has the wrong sign"
+    return "the stock does not replace itself" if a <= 0 else ""
+
+
+def standardised(share: Any, among: pd.Series | None = None) -> Any:
+    """ln(1 + x), less its mean and over its standard deviation among the broods fitted."""
+    reference = np.log1p(share if among is None else among)
+    return (np.log1p(share) - reference.mean()) / (reference.std() or np.nan)
+
+
+def fit_ricker(recruits: pd.Series, spawners: pd.Series, covariate: pd.Series | None = None) -> Fit:
+    """ln(R/S) = ln α - bS + γM, where M is the standardised covariate (Tompkins et al. 2005)."""
+    response = log_count(recruits) - log_parents(spawners)
+    extra = {} if covariate is None else {"covariate": standardised(covariate.where(response.notna()))}
+    return fit(response, {"spawners": spawners} | extra)
+
+
+def curve(ricker: Fit, covariate: Any = 0.0) -> tuple[Any, float]:
+    """a and b of the mean curve, a = ln α + γM + σ²/2, at the mean covariate unless one is given."""
+    coefficients = ricker.coefficients
+    effect = coefficients.get("covariate", 0.0) * covariate
+    return coefficients["intercept"] + effect + ricker.variance / 2, -coefficients["spawners"]
+
+
+def bootstrap(ricker: Fit, draws: int, seed: int) -> pd.DataFrame:
+    """a and b refitted to resampled residuals. Every draw shares one design, so one product refits all."""
+    x, residuals = ricker.x.to_numpy(), ricker.residuals.to_numpy()
+    if ricker.coefficients.isna().any():
+        return pd.DataFrame(np.nan, range(draws), ["a", "b"])
+    basis, triangle = np.linalg.qr(x)
+    generator, block = np.random.default_rng(seed), 10_000  # blocks keep the memory small
+    projected, squares = [], []
+    for start in range(0, draws, block):
+        errors = residuals[generator.integers(len(x), size=(min(block, draws - start), len(x)))]
+        projected.append(errors @ basis)
+        squares.append(np.einsum("ij,ij->i", errors, errors))
+    inside = np.concatenate(projected)
+    coefficients = ricker.coefficients.to_numpy() + inside @ np.linalg.inv(triangle).T
+    variance = (np.concatenate(squares) - np.einsum("ij,ij->i", inside, inside)) / ricker.df
+    return pd.DataFrame({"a": coefficients[:, 0] + variance / 2, "b": -coefficients[:, 1]})
+
+
+def trimmed(draws: Any) -> np.ndarray:
+    """The draws that have a solution, less the most extreme at each end."""
+    kept = np.sort(np.asarray(draws)[np.isfinite(draws)])
+    cut = int(len(kept) * TRIM)
+    return kept[cut : len(kept) - cut]
+
+
+def yield_profile(draws: pd.DataFrame, spawners: np.ndarray, shares: Sequence[float]) -> pd.DataFrame:
+    """The chance that each escapement gives at least each share of the maximum sustained yield."""
+    a, b = (values[np.isfinite(values)] for values in _solvable(draws["a"], draws["b"]))
+    best = smsy(a, b)
+    most = best * np.expm1(a - b * best)
+    reached = (level * np.expm1(a - b * level) / most for level in spawners)
+    chances = [[np.mean(share_of_most >= share) for share in shares] for share_of_most in reached]
+    return pd.DataFrame(chances, spawners, [f"{share:.0%} of MSY" for share in shares])

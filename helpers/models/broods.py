@@ -1,0 +1,88 @@
+"""Brood tables: age shares, and the steps of the 2003 Fraser method."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.distributions.predictive import Predictive
+from helpers.distributions.totals import observed_total
+from helpers.models import recruitment
+from helpers.models.regression import Estimates
+
+CYCLE = 4
+
+
+def by_age(broods: pd.DataFrame) -> pd.DataFrame:
+    """Recruits by brood year, with a column for each age that the stock has."""
+    recruits = broods.filter(regex=r"^age_\d+$").dropna(axis=1, how="all")
+    return recruits.rename(columns=lambda name: int(name[4:]))
+
+
+def by_return_year(recruits: pd.DataFrame) -> pd.DataFrame:
+    """Recruits by age, moved from brood year to return year."""
+    return pd.DataFrame({age: recruits[age].shift(age) for age in recruits}, recruits.index)
+
+
+def cycle_shares(recruits: pd.DataFrame, complete_after: int) -> pd.DataFrame:
+    """For each brood, the mean age shares of the broods on its cycle line at least so many years older."""
+    shares = recruits.div(observed_total(recruits), axis=0)
+    means = shares.groupby(shares.index % CYCLE).transform(lambda line: line.expanding().mean())
+    return means.shift(CYCLE * int(np.ceil(complete_after / CYCLE)))
+
+
+def recruit_models(recruits: pd.Series, spawners: pd.Series, juveniles: pd.Series, **window: Any) -> dict[str, Predictive]:
+    """The candidates of Cass (2002) for a brood's recruits. Where juveniles are missing, power stands in."""
+    fits: dict[str, Estimates] = {
+        "power": recruitment.power(recruits, {"spawners": spawners}, **window),
+        "ricker": recruitment.ricker(recruits, spawners, **window),
+        "R/S": recruitment.per_spawner(recruits, spawners, {}, **window),
+    }
+    models = {name: fit.predictive() for name, fit in fits.items()}
+    if juveniles.isna().all():
+        return models
+    juvenile = recruitment.power(recruits, {"juveniles": juveniles}, **window)
+    with_juveniles = {
+        "juvenile": juvenile,
+        "juvenile + escapement": recruitment.power(recruits, {"juveniles": juveniles, "spawners": spawners}, **window),
+        "pooled": recruitment.pooled([fits["power"], juvenile]),
+    }
+    return models | {name: fit.predictive().otherwise(models["power"]) for name, fit in with_juveniles.items()}
+
+
+def returns_at_age(
+    recruits: pd.DataFrame, spawners: pd.Series, juveniles: pd.Series, age: int, lead: int = 1
+) -> dict[str, Predictive]:
+    """Each candidate's recruits times the age's cycle-line share, by return year.
+
+    A fit sees the returns up to `lead` years before the forecast. As in the report, its newest brood
+    counts with the youngest age alone.
+    """
+    youngest, oldest = min(recruits), max(recruits)
+    lag = youngest + lead - age  # from the brood forecast back to the newest with a return
+    window = {"lag": max(lag, 0), "newest": recruits[youngest], "waiting": oldest - youngest}
+    share = cycle_shares(recruits, oldest + lead - age)[age]
+    models = recruit_models(observed_total(recruits), spawners, juveniles, **window)
+    return {name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()}
+
+
+def miscellaneous(
+    females: pd.Series, reference: Mapping[str, pd.DataFrame], lead: int = 1, broods: int = 17
+) -> Predictive:
+    """Effective females times the percentiles of recruits per effective female in the reference stocks.
+
+    The percentiles are of the latest complete `broods`, and ages are split as in those stocks combined.
+    """
+    ages = {stock: by_age(table) for stock, table in reference.items()}
+    if not ages:
+        return Predictive.unavailable(females.index, "there is no reference stock")
+    rates = pd.DataFrame({s: observed_total(ages[s]) / reference[s]["effective_females"] for s in ages})
+    combined = pd.concat(ages.values()).groupby(level=0).sum()
+    lag = max(combined) + lead
+    known = combined.rolling(broods, min_periods=1).sum().shift(lag)
+    parents = sum(females.shift(age) * known[age] for age in known) / known.sum(axis=1)
+    pools = {year: rates.loc[year - lag - broods + 1 : year - lag].to_numpy() for year in parents.dropna().index}
+    draws = {year: pool[np.isfinite(pool)] for year, pool in pools.items()}
+    spread = Predictive.from_draws({year: pool for year, pool in draws.items() if len(pool) >= broods})
+    return spread.at(females.index).times(parents, "effective females")

@@ -1,0 +1,207 @@
+"""The one regression: least squares from sums of products, with a Student-t prediction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from helpers.distributions.predictive import Predictive
+from helpers.distributions.scales import LOG, Scale
+
+Predictors = Mapping[str, pd.Series]
+LEAST_SPARE = 2  # rows beyond the number of coefficients, below which nothing is fitted
+
+
+class Solution(NamedTuple):
+    """A stack of least-squares fits. One that cannot be made is NaN."""
+
+    coefficients: np.ndarray
+    inverse: np.ndarray  # of X'X
+    rss: np.ndarray
+    rows: np.ndarray
+
+
+class Design(NamedTuple):
+    """Rows of [1, predictors, response], less `origin`, so that sums of products keep their precision."""
+
+    years: pd.Index
+    names: list[str]
+    rows: np.ndarray
+    origin: np.ndarray
+    complete: np.ndarray
+
+    def products(self) -> np.ndarray:
+        """Each row's outer product; zero for a row with a gap."""
+        rows = np.where(self.complete[:, None], self.rows, 0)
+        return rows[:, :, None] * rows[:, None, :]
+
+
+def design(response: pd.Series, predictors: Predictors, intercept: bool = True) -> Design:
+    """Line the predictors up with the response's years."""
+    years = response.index
+    columns = [x if x.index.equals(years) else x.reindex(years) for x in (*predictors.values(), response)]
+    rows = np.column_stack([np.ones(len(years))] * intercept + [x.to_numpy(float) for x in columns])
+    rows[~np.isfinite(rows)] = np.nan
+    complete = ~np.isnan(rows).any(axis=1)
+    origin = np.zeros(rows.shape[1])
+    if intercept and complete.any():
+        origin[1:] = rows[complete.argmax(), 1:]
+    return Design(years, ["intercept"] * intercept + list(predictors), rows - origin, origin, complete)
+
+
+def solve(sums: np.ndarray, rows: np.ndarray, least: int = 0) -> Solution:
+    """Solve each matrix of sums in a stack, where it has enough rows and its predictors vary."""
+    xx, xy, yy = sums[..., :-1, :-1], sums[..., :-1, -1], sums[..., -1, -1]
+    terms = xx.shape[-1]
+    size = np.sqrt(np.maximum(np.diagonal(xx, axis1=-2, axis2=-1), 1e-100))
+    sizes = size[..., :, None] * size[..., None, :]
+    unit = xx / sizes
+    ok = ((rows >= max(least, terms + LEAST_SPARE)) & (np.linalg.det(unit) > 1e-11))[..., None, None]
+    inverse = np.where(ok, np.linalg.inv(np.where(ok, unit, np.eye(terms))) / sizes, np.nan)
+    coefficients = (inverse @ xy[..., None])[..., 0]
+    return Solution(coefficients, inverse, np.maximum(yy - (coefficients * xy).sum(axis=-1), 0), rows)
+
+
+class Estimates(NamedTuple):
+    """Predictions on the scale of the regression, with the fit behind each."""
+
+    location: pd.Series
+    error: np.ndarray
+    df: np.ndarray
+    reasons: np.ndarray
+    slopes: np.ndarray
+    variance: np.ndarray
+    r2: np.ndarray
+
+    def shifted(self, offset: pd.Series, reason: str) -> "Estimates":
+        """With a known amount added. A year that lacks it has no prediction, for the reason given."""
+        offset = offset.reindex(self.location.index)
+        reasons = np.where(offset.isna(), reason, self.reasons)
+        return self._replace(location=self.location + offset, reasons=reasons)
+
+    def predictive(self, scale: Scale = LOG) -> Predictive:
+        """As a distribution on the natural scale."""
+        return Predictive.student(self.location, self.error, self.df, scale, self.reasons)
+
+
+def delayed(stack: np.ndarray, lag: int) -> np.ndarray:
+    """Row t becomes what was row t - lag, with zeros before."""
+    return np.concatenate([np.zeros((lag, *stack.shape[1:])), stack])[: len(stack)]
+
+
+def estimate(
+    data: Design, sums: np.ndarray, rows: np.ndarray, least: int = 0, drift: np.ndarray | float = 0.0
+) -> Estimates:
+    """Predict each row of the design from its own matrix of sums. `drift` adds to the error variance."""
+    fits, x = solve(sums, rows, least), data.rows[:, :-1]
+    df = rows - x.shape[1]
+    variance = fits.rss / np.maximum(df, 1)
+    leverage = np.einsum("ti,tij,tj->t", x, fits.inverse, x)
+    location = (x * fits.coefficients).sum(axis=1) + data.origin[-1]
+    spread = sums[:, -1, -1] - sums[:, 0, -1] ** 2 / np.maximum(sums[:, 0, 0], 1e-100)
+
+    needed = max(least, x.shape[1] + LEAST_SPARE)
+    reasons = np.full(len(x), "a predictor is constant, or repeats another", dtype=object)
+    flat = (variance <= 1e-13 * sums[:, -1, -1]) & np.isfinite(location)
+    reasons[flat] = "the past values leave no error to estimate"
+    reasons[rows < needed] = f"fewer than {needed} earlier years to fit"
+    for name, gaps in zip(data.names, np.isnan(x).T, strict=True):
+        reasons[gaps] = f"no value for {name}"
+    location[flat] = np.nan
+    error, r2 = np.sqrt(variance * (1 + leverage + drift)), 1 - fits.rss / np.maximum(spread, 1e-100)
+    return Estimates(pd.Series(location, data.years), error, df, reasons, fits.coefficients, variance, r2)
+
+
+def expanding(
+    response: pd.Series,
+    predictors: Predictors,
+    lag: int = 1,
+    least: int = 0,
+    intercept: bool = True,
+    newest: pd.Series | None = None,
+    waiting: int = 1,
+) -> Estimates:
+    """Predict every year from a fit to the years at least `lag` before it, by updating running sums.
+
+    `newest` stands in for the response in the latest year of each fit, for a brood not yet complete.
+    The response itself is known only `waiting` years later.
+    """
+    data = design(response, predictors, intercept)
+    products = data.products()
+    sums = np.cumsum(products, axis=0)
+    rows = np.cumsum(data.complete)
+    if newest is not None and waiting:
+        partial = design(newest.reindex(data.years), predictors, intercept)
+        partial = partial._replace(rows=partial.rows + partial.origin - data.origin)
+        sums, rows = delayed(sums, waiting) + partial.products(), delayed(rows, waiting) + partial.complete
+    return estimate(data, delayed(sums, lag), delayed(rows, lag), least)
+
+
+def regress(
+    observed: pd.Series, predictors: Predictors, scale: Scale = LOG, lag: int = 1, least: int = 0
+) -> Predictive:
+    """Forecast a quantity by regressing it, on a scale, on any predictors."""
+    return expanding(scale.forward(observed), predictors, lag, least).predictive(scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One fit to all complete rows, to describe or diagnose. If it cannot be made, its numbers are NaN."""
+
+    x: pd.DataFrame
+    response: pd.Series
+    coefficients: pd.Series
+    inverse: np.ndarray
+
+    @property
+    def fitted(self) -> pd.Series:
+        return self.x @ self.coefficients
+
+    @property
+    def residuals(self) -> pd.Series:
+        return self.response - self.fitted
+
+    @property
+    def df(self) -> int:
+        return len(self.x) - len(self.coefficients)
+
+    @property
+    def variance(self) -> float:
+        return float((self.residuals**2).sum(min_count=1) / max(self.df, 1))
+
+    @property
+    def r2(self) -> float:
+        spread = ((self.response - self.response.mean()) ** 2).sum()
+        return 1 - self.variance * self.df / spread if spread > 0 else np.nan
+
+    @property
+    def p_values(self) -> pd.Series:
+        """Two-sided, for each coefficient."""
+        t = self.coefficients.abs() / np.sqrt(self.variance * np.diag(self.inverse))
+        return 2 * special.stdtr(self.df, -t)
+
+    def summary(self) -> pd.Series:
+        """The figures that the reports print for a regression."""
+        slopes, rows, unexplained = len(self.coefficients) - 1, len(self.x), max(1 - self.r2, 1e-300)
+        return pd.Series(
+            {"n": rows, **self.coefficients, "σ": np.sqrt(self.variance), "R²": self.r2}
+            | {"adjusted R²": 1 - unexplained * (rows - 1) / max(self.df, 1)}
+            | {"p": special.fdtrc(slopes, self.df, self.r2 / unexplained * self.df / max(slopes, 1))}
+        )
+
+
+def fit(response: pd.Series, predictors: Predictors) -> Fit:
+    """Least squares with an intercept, over the years that have every value."""
+    data = design(response, predictors)
+    solution = solve(data.products().sum(axis=0), np.asarray(data.complete.sum()))
+    back = np.eye(len(data.names))  # undoes the shift to the origin
+    back[0] -= data.origin[:-1]
+    coefficients = back @ solution.coefficients
+    coefficients[0] += data.origin[-1]
+    rows = (data.rows + data.origin)[data.complete]
+    years = data.years[data.complete]
+    x, y = pd.DataFrame(rows[:, :-1], years, data.names), pd.Series(rows[:, -1], years)
+    return Fit(x, y, pd.Series(coefficients, data.names), back @ solution.inverse @ back.T)

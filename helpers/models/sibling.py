@@ -1,0 +1,47 @@
+"""Older fish from their younger siblings, and ForecastR's other models."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.distributions.predictive import Predictive
+from helpers.distributions.scales import LINEAR, LOG, log_count
+from helpers.models.kalman import drifting
+from helpers.models.regression import Estimates, Predictors, expanding
+from helpers.models.timeseries import from_residuals
+
+
+def sibling(older: pd.Series, younger: pd.Series, covariates: Predictors | None = None, **window: Any) -> Estimates:
+    """ln(older) = a + b ln(younger) + covariates. `younger` comes lined up with its own brood."""
+    return expanding(log_count(older), {"the younger age": log_count(younger), **(covariates or {})}, **window)
+
+
+def kalman_sibling(older: pd.Series, younger: pd.Series, **window: Any) -> Estimates:
+    """ln(older) = a(t) + b ln(younger), where a drifts as age at maturity does."""
+    return drifting(log_count(older), {"the younger age": log_count(younger)}, **window)
+
+
+def simple_sibling(older: pd.Series, younger: pd.Series, **window: Any) -> Predictive:
+    """older = b × younger, with normal errors. Quantiles below zero are set to zero."""
+    return expanding(older, {"the younger age": younger}, intercept=False, **window).predictive(LINEAR)
+
+
+def log_power(older: pd.Series, younger: pd.Series, **window: Any) -> Predictive:
+    """The log-log sibling model times ForecastR's bias correction, exp(s²(n - 2) / 2n)."""
+    fits = sibling(older, younger, **window)
+    shift = fits.variance * fits.df / np.maximum(fits.df + 2, 1) / 2
+    return fits._replace(location=fits.location + shift).predictive()
+
+
+def naive_mean(observed: pd.Series, years: int) -> Predictive:
+    """The arithmetic mean of the latest years."""
+    point = log_count(observed.rolling(years).mean().shift())
+    return from_residuals(point, log_count(observed), LOG, f"a gap in the last {years} years")
+
+
+def return_rate(observed: pd.Series, predictor: pd.Series) -> Predictive:
+    """The predictor, such as smolts released, times the mean of earlier returns per unit of it."""
+    predictor = predictor.reindex(observed.index).where(lambda count: count > 0)
+    point = log_count((observed / predictor).expanding().mean().shift() * predictor)
+    return from_residuals(point, log_count(observed), LOG, "the predictor is missing or zero")
