@@ -1,0 +1,112 @@
+"""One cell's text as a checked value."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from helpers.errors import suggest
+from helpers.inputs.files import UNSAVED_FORMULA, unguard
+from helpers.inputs.schema import Column, plain
+
+MISSING = ("NA", "N/A", "#N/A", "NaN", "null", "none", "unk", "unknown", "N/O", "N/I", "n.d.", "s.o.", "-", "--", ".")
+SENTINELS = (-99, -999, -9999, 999.99)
+FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
+_DASHES = str.maketrans("−–—’", "---'")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?", re.ASCII
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def text_of(cell: Any) -> str:
+    """A cell as trimmed text, with one kind of space and no invisible characters."""
+    if cell is None:
+        return ""
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    if not text.isascii():
+        text = re.sub("[\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
+    return " ".join(text.split())
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str) -> str:
+    """The mark that the file's own numbers show; empty where semicolons leave it in doubt."""
+    tokens = [text_of(cell).rstrip("% ") for cell in cells if isinstance(cell, str) and not cell.isdigit()]
+    fits = [(bool(_NUMBER["."].fullmatch(token)), bool(_NUMBER[","].fullmatch(token))) for token in tokens]
+    points, commas = fits.count((True, False)), fits.count((False, True))
+    if delimiter == ";":
+        return "," if commas > points else "." if points else ""
+    return "," if commas > max(points, 1) else "."  # here a lone "12,34" is more likely a slip
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one file writes numbers and gaps."""
+
+    mark: str
+    missing: frozenset[str]
+
+    def value(self, cell: Any, column: Column, percent: bool = False) -> Any:
+        """The cell's value, or None for a gap. A ValueError says what is wrong and how to mend it."""
+        text = text_of(cell)
+        if text == UNSAVED_FORMULA:
+            raise ValueError(f"{text}. Open the workbook in Excel and save it.")
+        gap = not text or text.translate(_DASHES).casefold() in self.missing
+        if column.kind == "text":
+            return None if not text or (gap and not column.required) else _text(text, column)
+        if gap or (column.kind == "age" and plain(text) in ("total", "all")):
+            return None
+        number = self._number(cell, text, column, percent)
+        return None if f"{number:g}" in self.missing else _checked(number, text, column)
+
+    def _number(self, cell: Any, text: str, column: Column, percent: bool) -> float:
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return cell / 100 if percent else float(cell)
+        token = text.translate(_DASHES).removeprefix("'")
+        token = re.sub(r'^="(.*)"$', r"\1", token)
+        if column.kind == "age":
+            token = re.sub(r"(?i)^age[ _-]?", "", token)
+        if token.endswith("%") and column.kind in ("fraction", "number"):
+            token, percent = token[:-1].strip(), True
+        mark = self.mark or "."
+        if _EITHER.fullmatch(token) and column.kind == "year":
+            token = re.sub("[.,]", "", token)
+        elif _EITHER.fullmatch(token) and not self.mark:
+            raise ValueError(f'"{text}" could be thousands or decimals. Save without thousands separators.')
+        if not _NUMBER[mark].fullmatch(token):
+            if any(pattern.fullmatch(token) for pattern in _NUMBER.values()):
+                raise ValueError(f'"{text}" does not use "{mark}" for decimals as the file does. Retype it.')
+            raise ValueError(f'"{text[:40]}" is not a number. Write a number, or leave it blank if unknown.')
+        digits = re.sub(rf"[^-+\deE{mark}]", "", token).replace(",", ".")
+        return float(f"{digits}e-2") if percent and "e" not in digits.lower() else float(digits) / 100**percent
+
+
+def _text(text: str, column: Column) -> str:
+    if not column.choices:
+        return unguard(text)
+    for choice in column.choices:
+        if plain(choice) == plain(text):
+            return choice
+    raise ValueError(f'"{text[:40]}" is not allowed here. {suggest(text, column.choices)}')
+
+
+def _checked(number: float, text: str, column: Column) -> float:
+    declare = "If it means unknown, leave it blank or list it in the missing_codes parameter."
+    if not math.isfinite(number) or abs(number) > 1e15:
+        raise ValueError(f"{text} is impossibly large. Correct it.")
+    if column.kind == "year" and not (number.is_integer() and FIRST_YEAR <= number <= LAST_YEAR):
+        raise ValueError(f"{text} is not a year from {FIRST_YEAR} to {LAST_YEAR}. Write all four digits.")
+    if column.kind == "age" and not (number.is_integer() and 1 <= number <= OLDEST_AGE):
+        raise ValueError(f"{text} is not an age from 1 to {OLDEST_AGE}. Write total age: 4, not 42 or 1.2.")
+    if column.kind == "number" and number in SENTINELS:
+        raise ValueError(f"{text} looks like a missing-value code. {declare}")
+    if column.kind != "number" and number < 0:
+        raise ValueError(f"{text} is negative. {declare}")
+    if column.kind == "fraction" and number > 1:
+        raise ValueError(f"{text} is above 1. Write a fraction (0.05) or a percentage with its sign (5%).")
+    return number

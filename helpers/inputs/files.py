@@ -1,0 +1,141 @@
+"""A CSV or Excel file as rows of cells."""
+
+import codecs
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from helpers.errors import InputError, suggest
+
+MAX_BYTES = 50_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 500
+UNSAVED_FORMULA = "a formula with no saved result"
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "'")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Grid(NamedTuple):
+    """One reading of a file: a sheet, or the text split at one delimiter. Rows are read as needed."""
+
+    sheet: str
+    delimiter: str
+    rows: Iterator[list[Any]]
+
+
+def guard(text: str) -> str:
+    """Text that Excel will not run as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_SIGNS) else text
+
+
+def unguard(text: str) -> str:
+    """The reverse of `guard`."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_SIGNS) else text
+
+
+def write_csv(frame: Any, path: Path) -> None:
+    """Write a frame at full precision. Excel needs a byte-order mark to read accents, so those get one."""
+    text = frame.select_dtypes(["object", "string"])
+    safe = {name: text[name].map({v: guard(str(v)) for v in text[name].dropna().unique()}) for name in text}
+    content = frame.assign(**safe).to_csv(index=False, lineterminator="\n")
+    path.write_bytes(content.encode("utf-8" if content.isascii() else "utf-8-sig"))
+
+
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
+    """The file's content, or the reason that it cannot be had."""
+    try:
+        if not path.is_file():
+            near = [other.name for other in islice(path.parent.glob("*.*"), 30)]
+            raise InputError(f"{path}: there is no such file. {suggest(path.name, near) if near else ''}")
+        if path.stat().st_size > most:
+            raise InputError(f"{path}: larger than the limit of {most / 1e6:g} MB. Save only what is needed.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be opened ({error.strerror}). Close it in Excel and retry.") from None
+
+
+def decode(content: bytes, path: Path) -> str:
+    """Text by its byte-order mark; without one, UTF-16 if it looks so, else UTF-8, else Windows-1252."""
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    if not encodings and content[:200].count(0) > len(content[:200]) / 4:
+        encodings = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8-sig", "cp1252"]:
+        try:
+            text = content.decode(encoding).rstrip("\x1a\0")
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text
+    raise InputError(f"{path}: not a text file or a workbook. In Excel, save it as .xlsx or CSV UTF-8.")
+
+
+def grids(path: Path, sheet: str = "") -> list[Grid]:
+    """Every plausible reading of the file; the table's headings decide among them."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        return _sheets(content, path, sheet)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected workbook. Save it as a plain .xlsx.")
+    text = decode(content, path).replace("\r\r\n", "\n")
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+        raise _too_long(path)
+    return [Grid("", delimiter, _split(text, delimiter, path)) for delimiter in ",;\t|"]
+
+
+def _too_long(path: Path) -> InputError:
+    return InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows. Keep only the stocks to forecast.")
+
+
+def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for number, row in enumerate(reader, 1):
+            if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row[-1:]):
+                raise InputError(f"{path}, row {number}: a quotation mark is never closed. Remove it.")
+            yield row[:MAX_COLUMNS]
+    except csv.Error:
+        raise InputError(f"{path}, row {reader.line_num}: a cell is far too long. Is a quote open?") from None
+
+
+def _sheets(content: bytes, path: Path, wanted: str) -> list[Grid]:
+    import openpyxl  # slow to import, and most files are CSV
+
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 4 * MAX_BYTES:
+            raise InputError(f"{path}: unpacks past the limit of {4 * MAX_BYTES / 1e6:g} MB. Save one sheet.")
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+    except InputError:
+        raise
+    except Exception:  # openpyxl has no error type of its own for a damaged file
+        raise InputError(f"{path}: not a readable workbook. Open it and save it again as .xlsx.") from None
+    names = [sheet.title for sheet in values.worksheets]
+    if wanted and wanted not in names:
+        raise InputError(f"{path}: there is no sheet called {wanted}. {suggest(wanted, names)}")
+    return [Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)]
+
+
+def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
+    values.reset_dimensions()  # the stored size is often wrong
+    formulas.reset_dimensions()
+    for number, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        cells = [
+            UNSAVED_FORMULA if cell.value is None and raw.data_type == "f" and cell.data_type == "n" else cell.value
+            for cell, raw in zip(row[:MAX_COLUMNS], typed, strict=False)
+        ]
+        if number > MAX_ROWS and any(cell is not None for cell in cells):
+            raise _too_long(path)
+        yield cells

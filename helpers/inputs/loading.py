@@ -1,0 +1,125 @@
+"""A run's input tables with their provenance: loading them, and keeping them in the archive."""
+
+import json
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from helpers.errors import InputError, raise_all
+from helpers.inputs import origins
+from helpers.inputs.files import unguard, write_csv
+from helpers.inputs.layouts import LAYOUTS, to_tidy
+from helpers.inputs.reader import read, typed
+from helpers.inputs.tables import TABLES
+from helpers.parameters import Settings
+from helpers.public import sources
+from helpers.workspace import run_folder
+
+MANIFEST = "sources.json"
+
+
+@dataclass
+class Source:
+    """Where a table came from, and what a reader should know about it."""
+
+    origin: str  # published, public, user or simulated
+    credit: str
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)  # what the file says of itself
+    hashes: dict[str, str] = field(default_factory=dict)  # of the files that it was made from
+
+
+@dataclass
+class Inputs:
+    """Tidy tables by parameter name. One that was not supplied has its columns and no rows."""
+
+    frames: dict[str, pd.DataFrame] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
+    originals: dict[str, Path] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.frames[name].copy() if name in self.frames else typed(pd.DataFrame(), TABLES[name])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.frames
+
+    @property
+    def origin(self) -> str:
+        """The run's label: simulated if any table is, else user, else public, else published."""
+        present = {source.origin for source in self.sources.values()}
+        return next((origin for origin in ("simulated", "user", "public") if origin in present), "published")
+
+    def store(self, folder: Path) -> None:
+        """Write the tables as the notebook sees them, with the analyst's files as they were."""
+        folder.mkdir(parents=True)
+        for name, frame in self.frames.items():
+            label = {"data": "simulated"} if self.sources[name].origin == "simulated" else {}
+            write_csv(frame.assign(**label), folder / f"{name}.csv")
+        for name, path in self.originals.items():
+            shutil.copyfile(path, folder / f"{name}.original{path.suffix}")
+        described = {name: vars(source) for name, source in self.sources.items()}
+        (folder / MANIFEST).write_text(json.dumps(described, indent=1), encoding="utf-8")
+
+
+def restore(folder: Path) -> Inputs:
+    """The reverse of `Inputs.store`."""
+    inputs = Inputs()
+    for name, source in json.loads((folder / MANIFEST).read_text(encoding="utf-8")).items():
+        text = [column.name for column in TABLES[name].columns if column.kind == "text"]
+        options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+        frame = pd.read_csv(folder / f"{name}.csv", dtype=dict.fromkeys(text, "str"), **options)
+        frame = frame.assign(**{column: frame[column].map(unguard, na_action="ignore") for column in text})
+        inputs.frames[name] = typed(frame.drop(columns="data", errors="ignore"), TABLES[name])
+        inputs.sources[name] = Source(**source)
+    return inputs
+
+
+def load_inputs(settings: Settings) -> Inputs:
+    """Read and check every table that the parameters name. Under the runner, that is done already."""
+    folder = run_folder()
+    if folder:
+        return restore(folder / "inputs")
+    return load(settings.inputs, settings.values.get("missing_codes", ()))
+
+
+def load(named: Mapping[str, str | None], missing_codes: Iterable[object] = ()) -> Inputs:
+    """Read tables from their sources, and report the faults of all of them at once."""
+    inputs, problems = Inputs(), []
+    for name, source in origins.resolve(named).items():
+        try:
+            if source is not None:
+                _load(inputs, name, source, missing_codes)
+            elif name == next(iter(named)):
+                raise InputError(f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file.")
+        except InputError as error:
+            problems.append(str(error))
+    raise_all(list(dict.fromkeys(problems)))
+    return inputs
+
+
+def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object]) -> None:
+    if source == "public":
+        frame, notes = sources.import_table(name)
+        described = Source("public", sources.credit(name), notes, hashes=sources.hashes(name))
+    elif source in origins.KEYWORDS and not origins.exists(name, source):
+        raise InputError(f"Parameter {name}: there is no {source} table. Give a file, or null to go without.")
+    else:
+        own = source not in origins.KEYWORDS
+        path, sheet = origins.split_sheet(source) if own else (origins.shipped(name, source), "")
+        reading = read(path, list(LAYOUTS) if name == "data" else [TABLES[name]], sheet, name, missing_codes)
+        frame, facts = to_tidy(reading) if name == "data" else (reading.frame, {})
+        remarks = reading.comments
+        if own:
+            described = Source("user", f"The analyst's file {path.name}", reading.notes, facts)
+            inputs.originals[name] = path
+        else:
+            described = Source("published", remarks[0], remarks[1:], facts)
+        if reading.simulated or any(remark.startswith("SIMULATED") for remark in remarks):
+            described.origin = "simulated"
+        described.hashes = {path.name: sources.sha256(path)}
+    inputs.frames[name] = typed(frame, TABLES[name]).reset_index(drop=True)
+    inputs.sources[name] = described

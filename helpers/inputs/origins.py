@@ -1,0 +1,39 @@
+"""Where each input comes from: a shipped table, the public cache, or the analyst's file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from helpers.public.sources import IMPORTS, at_hand
+from helpers.workspace import SHIPPED
+
+KEYWORDS = ("auto", "published", "public", "example")
+
+
+def shipped(name: str, source: str) -> Path:
+    """The file behind `published` or `example`."""
+    return SHIPPED / "data" / {"published": "published", "example": "examples"}[source] / f"{name}.csv"
+
+
+def exists(name: str, source: str) -> bool:
+    """Whether the table has such a source, and it is on this computer."""
+    if source == "public":
+        return name in IMPORTS and at_hand(name)
+    return shipped(name, source).is_file() if source in KEYWORDS else split_sheet(source)[0].is_file()
+
+
+def split_sheet(source: str) -> tuple[Path, str]:
+    """book.xlsx#Sheet as a path and a sheet name."""
+    path, _, sheet = source.rpartition("#")
+    return (Path(path), sheet) if path.lower().endswith((".xlsx", ".xlsm")) else (Path(source), "")
+
+
+def resolve(inputs: Mapping[str, str | None]) -> dict[str, str | None]:
+    """Replace each `auto`. The first table leads, so that simulated and real data never mix unasked."""
+    resolved: dict[str, str | None] = {}
+    order: tuple[str, ...] = ("published", "public", "example")
+    followers = {"published": order[:2], "public": ("public", "published"), "example": ("example",)}
+    for name, source in inputs.items():
+        resolved[name] = next((s for s in order if exists(name, s)), None) if source == "auto" else source
+        if len(resolved) == 1:
+            order = followers.get(resolved[name] or "", ())
+    return resolved

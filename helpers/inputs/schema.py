@@ -1,0 +1,49 @@
+"""How a table is declared."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "year", "age", "count", "fraction", "number"]
+
+
+def plain(name: object) -> str:
+    """A heading without case, accents, spacing, punctuation or a bracketed unit."""
+    text = unicodedata.normalize("NFKD", str(name)).casefold()
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]", "", text))
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column. With a `pattern`, it stands for every column whose plain heading matches."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    required: bool = True
+    aliases: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    pattern: str = ""
+    at_most: str = ""  # another column, which this one cannot exceed
+
+    def matches(self, heading: object) -> bool:
+        """Whether a heading in a file means this column."""
+        if self.pattern:
+            return bool(re.fullmatch(self.pattern, plain(heading)))
+        return plain(heading) in {plain(name) for name in (self.name, *self.aliases)}
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table: its columns, those that identify a row, and those of which it needs at least one."""
+
+    meaning: str
+    keys: tuple[str, ...]
+    columns: tuple[Column, ...]
+    one_of: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """The columns that the tidy table always has."""
+        return [column.name for column in self.columns if not column.pattern]

@@ -1,0 +1,47 @@
+"""From tidy tables to the series that models take."""
+
+import difflib
+from collections.abc import Iterable
+
+import pandas as pd
+
+from helpers.errors import InputError
+
+FURTHEST_AHEAD = 5
+
+
+def years_to(season: int, observed: pd.Series, step: int = 1) -> pd.RangeIndex:
+    """Every year from the first in `observed` to the season, which must be within the data's reach."""
+    first, last = int(observed.min()), int(observed.max())
+    if not first < season <= last + FURTHEST_AHEAD:
+        reach = f"The data run from {first} to {last}"
+        raise InputError(f"Parameter season: {season} cannot be forecast. {reach}: change the season or the data.")
+    return pd.RangeIndex(first + (season - first) % step, season + 1, step, name="year")
+
+
+def wide(table: pd.DataFrame, value: str, by: str, years: pd.Index, year: str = "year") -> pd.DataFrame:
+    """One column for each stock or age, on every one of the years. An absent row becomes a gap."""
+    return table.pivot(index=year, columns=by, values=value).reindex(years).rename_axis(columns=None)
+
+
+def yearly(table: pd.DataFrame, years: pd.Index, year: str = "year") -> pd.DataFrame:
+    """A table of one row a year, on every one of the years."""
+    return table.set_index(year).reindex(years)
+
+
+def covariates(table: pd.DataFrame, prefix: str = "cov_") -> dict[str, pd.Series]:
+    """The columns with the prefix that hold any value, by their bare names."""
+    return {name[len(prefix) :]: table[name] for name in table if name.startswith(prefix) and table[name].count()}
+
+
+def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> list[str]:
+    """Refuse a name that looks like a misspelling of one in the data. Return a note on any other stranger."""
+    named, known = list(named), list(known)
+    free = {name.casefold(): name for name in known if name not in named}
+    strangers = [name for name in named if name not in known]
+    for name in strangers:
+        digits = [character for character in name if character.isdigit()]  # Area 7 is no slip for Area 8
+        alike = [other for other in free if [c for c in other if c.isdigit()] == digits]
+        for close in difflib.get_close_matches(name.casefold(), alike, n=1, cutoff=0.8):
+            raise InputError(f"Parameter {parameter}: {name} is not in the data. Did you mean {free[close]}?")
+    return [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []

@@ -1,0 +1,76 @@
+"""A notebook's parameters: the types that declare them, and the check of their values."""
+
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from annotated_types import Ge, Gt, Interval, Len
+
+from helpers.errors import raise_all, suggest
+
+Input = Annotated[str | None, "input table"]
+Year = Annotated[int, Interval(ge=1800, le=2200)]
+Years = Annotated[list[Year], Len(2, 2)]
+Fraction = Annotated[float, Interval(ge=0, le=1)]
+Positive = Annotated[float, Gt(0)]
+Count = Annotated[int, Interval(ge=1, le=1_000_000)]
+Seed = Annotated[int, Ge(0)]
+Method = Literal["report", "ensemble"]
+Codes = list[str | float]
+TYPES = {name: value for name, value in globals().items() if name[0].isupper()}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Parameter values with their declared types."""
+
+    values: dict[str, Any]
+    types: dict[str, Any]
+
+    @property
+    def inputs(self) -> dict[str, str | None]:
+        """The parameters that name tables, the main one first."""
+        return {name: self.values[name] for name, kind in self.types.items() if kind == Input}
+
+
+def read_settings(namespace: Mapping[str, Any]) -> Settings:
+    """Collect and check the annotated names of the parameters cell. Call it with globals()."""
+    types = dict(namespace["__annotations__"])
+    values = {name: namespace[name] for name in types}
+    raise_all(faults(values, types))
+    return Settings(values, types)
+
+
+def faults(values: Mapping[str, Any], types: Mapping[str, Any], place: str = "") -> list[str]:
+    """What is wrong with these values, one line each."""
+    from pydantic import ConfigDict, TypeAdapter, ValidationError  # kept out of `salmoncast list`
+
+    problems = []
+    for name, value in values.items():
+        if name not in types:
+            problems.append(f"{place}There is no parameter called {name}. {suggest(name, types)}")
+            continue
+        try:
+            TypeAdapter(types[name], config=ConfigDict(strict=True, allow_inf_nan=False)).validate_python(value)
+        except ValidationError as error:
+            first = error.errors()[0]
+            inside = "".join(f"[{part}]" for part in first["loc"] if str(part) in repr(value))
+            wanted = first["msg"].replace("Input should be", "should be").replace("a valid ", "a ")
+            wanted = wanted.replace("a integer", "a whole number").replace("a string", "text")
+            got = repr(first["input"])[:60]
+            problems.append(f"{place}Parameter {name}{inside}: {wanted}, not {got}.{_hint(first, types[name])}")
+    return problems
+
+
+def _hint(error: Any, kind: Any) -> str:
+    if error["type"] == "literal_error" and typing.get_origin(kind) is Literal:
+        return " " + suggest(error["input"], map(str, typing.get_args(kind)))
+    return {
+        "list_type": " Write a list in square brackets: [a, b].",
+        "dict_type": " Write names and values in braces: {name: value}.",
+        "bool_type": " Write true or false.",
+        "string_type": " Put it in quotes.",
+        "int_type": " Write digits only.",
+        "float_type": " Write digits only, with a point for decimals.",
+    }.get(error["type"], "")

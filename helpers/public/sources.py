@@ -1,0 +1,99 @@
+"""The pinned public files, and which table is imported from which."""
+
+import csv
+import hashlib
+import importlib
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from helpers.errors import InputError
+from helpers.workspace import SHIPPED, data_cache
+
+
+Imported = tuple[Any, list[str]]  # a tidy frame, and notes on it
+
+
+class PublicFile(NamedTuple):
+    """A row of data/public_sources.csv."""
+
+    key: str
+    file: str
+    repository: str
+    commit: str
+    path: str
+    sha256: str
+    licence: str
+    credit: str
+
+    @property
+    def cached(self) -> Path:
+        return data_cache() / self.file
+
+
+with (SHIPPED / "data" / "public_sources.csv").open(encoding="utf-8") as _listing:
+    FILES = {row["key"]: PublicFile(**row) for row in csv.DictReader(_listing)}
+
+# Table: the module that holds an importer of the same name, then the files that it takes.
+IMPORTS = {
+    "indicators": ("coho", "coho_survival"),
+    "thompson": ("coho", "interior_coho"),
+    "sockeye": ("fraser", "fraser"),
+    "pink": ("fraser", "pink"),
+    "official_fraser": ("fraser", "fraser_official", "pink_official"),
+    "ocean": ("ocean", "amphitrite", "race_rocks", "entrance", "pine", "pdo"),
+    "escapement_and_catch": (
+        "central",
+        *("nuseds", "areas", "atnarko_spawners", "atnarko_catch"),
+        *("pink_streams", "pink_catch", "area8_chum", "area8_pink"),
+    ),
+    "coho_streams": ("central", "nuseds"),
+    "coho_exploitation": ("central", "areas"),
+    "recoveries": ("hrj", "robertson_hrj", "fisheries"),
+    "cowichan_recoveries": ("hrj", "cowichan_hrj", "fisheries"),
+    "later_escapement": ("chinook", "ctc_escapement"),
+    "terminal_returns": ("chinook", "somass"),
+    "exploitation": ("chinook", "robertson_rates"),
+    "releases": ("chinook", "robertson_survival"),
+    "aggregate": ("chinook", "wcvi_total"),
+    "fishery_rates": ("chinook", "somass"),
+    "wild_spawners": ("chinook", "ctc_escapement"),
+}
+
+
+def sha256(path: Path) -> str:
+    """A file's hash."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _files(table: str) -> list[PublicFile]:
+    return [FILES[key] for key in IMPORTS[table][1:]]
+
+
+def at_hand(table: str) -> bool:
+    """Whether the table's files have been fetched."""
+    return all(file.cached.is_file() for file in _files(table))
+
+
+def credit(table: str) -> str:
+    """Who compiled the table's files."""
+    return "; ".join(dict.fromkeys(file.credit for file in _files(table)))
+
+
+def hashes(table: str) -> dict[str, str]:
+    """The pinned hash of each of the table's files."""
+    return {file.file: file.sha256 for file in _files(table)}
+
+
+def import_table(table: str) -> Imported:
+    """The tidy table, and notes on what was corrected or is in doubt."""
+    if table not in IMPORTS:
+        raise InputError(f"Parameter {table}: there is no public table. Give a file, or null to go without.")
+    if not at_hand(table):
+        raise InputError(f"The public data are not in {data_cache()}. Run `salmoncast fetch`.")
+    for file in _files(table):
+        if sha256(file.cached) != file.sha256:
+            raise InputError(f"{file.cached}: changed since it was fetched. Run `salmoncast fetch` again.")
+    warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+    importer = getattr(importlib.import_module(f"helpers.public.{IMPORTS[table][0]}"), table)
+    return importer(*(file.cached for file in _files(table)))
