@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, Interval, Len
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from helpers.errors import raise_all, suggest
 
@@ -14,10 +15,43 @@ Year = Annotated[int, Interval(ge=1800, le=2200)]
 Years = Annotated[list[Year], Len(2, 2)]
 Fraction = Annotated[float, Interval(ge=0, le=1)]
 Positive = Annotated[float, Gt(0)]
+NotNegative = Annotated[float, Ge(0)]
+Age = Annotated[int, Interval(ge=1, le=12)]
+Lead = Annotated[int, Interval(ge=1, le=4)]
+Cuts = Annotated[list[Positive], Len(4, 4)]
 Count = Annotated[int, Interval(ge=1, le=1_000_000)]
 Seed = Annotated[int, Ge(0)]
 Method = Literal["report", "ensemble"]
 Codes = list[str | float]
+Thresholds = dict[str, float | list[float]]
+ByAdultAge = Annotated[list[NotNegative], Len(3, 3)]
+SharesByAdultAge = Annotated[list[Fraction], Len(3, 3)]
+
+
+class Override(TypedDict):
+    """An analyst's choice of model, which needs a reason."""
+
+    model: str
+    reason: Annotated[str, Len(1)]
+
+
+class Benchmarks(TypedDict):
+    """A unit's spawner benchmarks."""
+
+    sgen: Positive
+    smsy: Positive
+
+
+class InsideRegression(TypedDict):
+    """A regression known only by its printed figures."""
+
+    intercept: float
+    slope: float
+    error: Positive
+    df: Count
+    last_year: Year
+
+
 TYPES = {name: value for name, value in globals().items() if name[0].isupper()}
 
 
@@ -46,20 +80,30 @@ def faults(values: Mapping[str, Any], types: Mapping[str, Any], place: str = "")
     """What is wrong with these values, one line each."""
     from pydantic import ConfigDict, TypeAdapter, ValidationError  # kept out of `salmoncast list`
 
+    strict = ConfigDict(
+        strict=True, allow_inf_nan=False, extra="forbid"
+    )  # reaches a TypedDict only inside a list
     problems = []
     for name, value in values.items():
         if name not in types:
             problems.append(f"{place}There is no parameter called {name}. {suggest(name, types)}")
             continue
         try:
-            TypeAdapter(types[name], config=ConfigDict(strict=True, allow_inf_nan=False)).validate_python(value)
+            TypeAdapter(list[types[name]], config=strict).validate_python([value])  # type: ignore[valid-type]
         except ValidationError as error:
             first = error.errors()[0]
-            inside = "".join(f"[{part}]" for part in first["loc"] if str(part) in repr(value))
+            inside = "".join(
+                f"[{part}]"
+                for part in first["loc"][1:]
+                if isinstance(part, int) or first["type"] == "missing" or part in repr(value)
+            )
             wanted = first["msg"].replace("Input should be", "should be").replace("a valid ", "a ")
             wanted = wanted.replace("a integer", "a whole number").replace("a string", "text")
+            wanted = wanted.replace("Field required", "is needed")
             got = repr(first["input"])[:60]
-            problems.append(f"{place}Parameter {name}{inside}: {wanted}, not {got}.{_hint(first, types[name])}")
+            problems.append(
+                f"{place}Parameter {name}{inside}: {wanted}, not {got}.{_hint(first, types[name])}"
+            )
     return problems
 
 

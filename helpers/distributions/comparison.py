@@ -1,6 +1,6 @@
 """The one retrospective: candidate models side by side, and the choice among them year by year."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Literal, Self
@@ -47,6 +47,11 @@ class Comparison:
         return float(self.chosen.values[-1, MIDDLE])
 
     @property
+    def with_outcome(self) -> pd.Series:
+        """The observed values and the season's outcome."""
+        return pd.concat([self.observed, pd.Series({self.season: self.outcome})])
+
+    @property
     def why(self) -> str:
         """Why there is no forecast for the season; empty if there is one."""
         return self.chosen.why(self.season)
@@ -55,7 +60,8 @@ class Comparison:
         """Errors of the models that can forecast the season, over the past years that they share."""
         medians = pd.DataFrame({name: model.median for name, model in self.models.items()})
         past = medians.loc[self.observed.dropna().loc[since:].index]
-        running = _Record(past.notna().to_numpy()).contenders(len(past), medians.iloc[-1].notna().to_numpy())
+        record = _Record(self.observed[past.index].to_numpy(), past.to_numpy(), "MAD")
+        running = record.errors(0, len(past), medians.iloc[-1].notna().to_numpy())
         return point_scores(self.observed, past.iloc[:, list(running)])
 
     def pin(self, model: str | None) -> Self:
@@ -66,33 +72,62 @@ class Comparison:
             raise InputError(f"There is no model called {model}. {suggest(model, self.models)}")
         return replace(self, choice=self.choice.mask(self.choice.index == self.season, model))
 
-    def with_ensemble(self, ensemble: Predictive, method: str, members: Mapping[str, Predictive] | None = None) -> Self:
+    def judged_in_sample(self, model: str, fitted: Callable[[int], pd.Series], rule: Rule) -> Self:
+        """Each year's choice made again, with one model scored on `fitted(year)`, its fit to the years before."""
+        medians = np.column_stack([each.values[:, MIDDLE] for each in self.models.values()])
+        names, choice = list(self.models), self.choice.copy()
+        observed = self.observed.reindex(choice.index).to_numpy()
+        for row in np.flatnonzero(self.models[model].reasons == ""):
+            past = medians[:row].copy()
+            past[:, names.index(model)] = fitted(choice.index[row]).reindex(choice.index[:row])
+            winner = _Record(observed[:row], past, rule).errors(0, row, np.isfinite(medians[row]))
+            choice.iloc[row] = names[min(winner, key=winner.__getitem__)] if winner else choice.iloc[row]
+        return replace(self, choice=choice)
+
+    def only(self, model: str) -> Self:
+        """One model's own record, or with "recommended" the recommended one's."""
+        name = self.pin(None if model == "recommended" else model).best
+        return replace(self, choice=pd.Series(name, self.choice.index))
+
+    def with_ensemble(
+        self, ensemble: Predictive, method: str, members: Mapping[str, Predictive] | None = None
+    ) -> Self:
         """With the ensemble beside this comparison's own choice, now called the report method.
 
         If `method` is "ensemble", it is recommended in every year for which it has a forecast.
         """
         extra = {REPORT_METHOD: self.chosen, ENSEMBLE: ensemble} | dict(members or {})
-        extra = {name: model.at(self.choice.index) for name, model in extra.items() if name not in self.models}
+        extra = {
+            name: model.at(self.choice.index) for name, model in extra.items() if name not in self.models
+        }
         choice = self.choice.mask((extra[ENSEMBLE].reasons == "") & (method == ENSEMBLE), ENSEMBLE)
         return replace(self, models=self.models | extra, choice=choice)
 
+    def following(self, observed: pd.Series, models: Mapping[str, Predictive]) -> "Comparison":
+        """These choices applied to other forecasts, such as those of one age. A model absent there has none."""
+        absent = {name: Predictive.unavailable([], "") for name in self.choice.unique() if name not in models}
+        other = compare(observed, {**models, **absent}, self.season, rule=None)
+        return replace(other, choice=self.choice.reindex(other.choice.index).fillna(other.choice))
+
     def times(self, factor: pd.Series | float, observed: pd.Series) -> "Comparison":
         """The same models and choices for a quantity that is a known multiple of this one."""
-        scaled = {name: model.times(factor) for name, model in self.models.items()}
-        return replace(compare(observed, scaled, self.season), choice=self.choice)
+        return self.following(observed, {name: model.times(factor) for name, model in self.models.items()})
 
 
 def compare(
     observed: pd.Series,
     models: Mapping[str, Predictive],
     season: int,
-    rule: Rule = "RMSE",
+    rule: Rule | None = "RMSE",
     since: int | None = None,
     tie: float = 0.0,
+    lead: int = 1,
+    window: int | None = None,
 ) -> Comparison:
     """Choose for each year the model with the least error over the earlier years that all share.
 
-    Errors count from the year `since`. Models within the fraction `tie` of the best are level, and the
+    Errors count from the year `since`, up to `lead` years before, and over the last `window` years at
+    most. Models within the fraction `tie` of the best are level, and the
     narrowest wins. Until there is a record to judge by, the first model with a forecast is chosen.
     """
     everything = np.concatenate([observed.index, *(model.years for model in models.values()), [season]])
@@ -100,44 +135,62 @@ def compare(
     aligned = {name: model.at(years) for name, model in models.items()}
     past = observed.reindex(years).astype(float).where(years < season)
     judged = past.where(years >= (since or years[0])).to_numpy()
-    picks = _choose(judged, np.stack([model.values for model in aligned.values()], axis=1), rule, tie)
+    values = np.stack([model.values for model in aligned.values()], axis=1)
+    picks = np.isfinite(values[:, :, MIDDLE]).argmax(axis=1)
+    if rule and len(models) > 1:
+        winners = _winners(judged, values, rule, tie, lead, window or len(years))
+        picks = np.where(winners < 0, picks, winners)
     choice = pd.Series(np.array(list(aligned), dtype=object)[picks], years)
     return Comparison(past.iloc[:-1], float(observed.get(season, np.nan)), season, aligned, choice)
 
 
+def _running(rows: np.ndarray) -> np.ndarray:
+    """Row t is the sum of the rows before t."""
+    return np.vstack([np.zeros(rows.shape[1]), np.cumsum(rows, axis=0)])
+
+
 class _Record:
-    """Which models were scored in which years, with running sums for each set of models compared."""
+    """The models' losses by row, with running sums for each set of models that gets compared."""
 
-    def __init__(self, scored: np.ndarray) -> None:
-        self.shared = cache(lambda models: scored[:, list(models)].all(axis=1, keepdims=True))
-        self.years = cache(lambda models: np.append(0, np.cumsum(self.shared(models))))
+    def __init__(self, observed: np.ndarray, medians: np.ndarray, rule: Rule) -> None:
+        scored = np.isfinite(medians) & np.isfinite(observed)[:, None]
+        losses = {name: np.nan_to_num(LOSSES[name](observed[:, None], medians)) for name in rule.split(" + ")}
+        shared = cache(lambda models: scored[:, list(models)].all(axis=1, keepdims=True))
+        self.counts = cache(lambda models: _running(shared(models))[:, 0])
+        self.sums = cache(
+            lambda models: {name: _running(loss[:, models] * shared(models)) for name, loss in losses.items()}
+        )
 
-    def contenders(self, row: int, available: np.ndarray) -> tuple[int, ...]:
-        """The available models, less those with the shortest records until the rest share enough years."""
-        models = tuple(np.flatnonzero(available))
-        while models and self.years(models)[row] < LEAST_HINDCASTS:
-            shortest = min(models, key=lambda model: self.years((model,))[row])
+    def errors(self, start: int, stop: int, available: np.ndarray) -> dict[int, float]:
+        """Each contender's error over the rows that they share.
+
+        The contenders are the available models, less those with the shortest records until enough is shared.
+        """
+
+        def years(models: tuple[int, ...]) -> float:
+            return self.counts(models)[stop] - self.counts(models)[start]
+
+        models = tuple(np.flatnonzero(available).tolist())
+        while models and years(models) < LEAST_HINDCASTS:
+            shortest = min(models, key=lambda model: years((model,)))
             models = tuple(model for model in models if model != shortest)
-        return models
+        if not models:
+            return {}
+        means = {name: (sums[stop] - sums[start]) / years(models) for name, sums in self.sums(models).items()}
+        error = np.sum([np.sqrt(mean) if name == "RMSE" else mean for name, mean in means.items()], axis=0)
+        return dict(zip(models, error, strict=True))
 
 
-def _choose(observed: np.ndarray, values: np.ndarray, rule: Rule, tie: float) -> np.ndarray:
-    """The index of each year's winner; `values` is years × models × quantiles."""
+def _winners(
+    observed: np.ndarray, values: np.ndarray, rule: Rule, tie: float, lead: int, window: int
+) -> np.ndarray:
+    """The index of each year's winner, or -1 where there is no record; `values` is years × models × levels."""
     medians = values[:, :, MIDDLE]
-    available = np.isfinite(medians)
-    picks = available.argmax(axis=1)
-    if medians.shape[1] == 1:
-        return picks
-    record = _Record(available & np.isfinite(observed)[:, None])
-    losses = {name: np.nan_to_num(LOSSES[name](observed[:, None], medians)) for name in rule.split(" + ")}
-    sums = cache(lambda models, name: np.cumsum(losses[name][:, models] * record.shared(models), axis=0))
-    quartiles = values[:, :, np.isin(GRID, (0.25, 0.75))]
-    width = np.diff(quartiles)[:, :, 0] / np.maximum(medians, 1e-12)
-    for row in range(len(observed)):
-        models = record.contenders(row, available[row])
-        if models:
-            means = {name: sums(models, name)[row - 1] / record.years(models)[row] for name in losses}
-            error = np.sum([np.sqrt(mean) if name == "RMSE" else mean for name, mean in means.items()], axis=0)
-            level = np.array(models)[error <= error.min() * (1 + tie)]
-            picks[row] = level[width[row, level].argmin()]
-    return picks
+    record, winners = _Record(observed, medians, rule), np.full(len(observed), -1)
+    width = np.diff(values[:, :, np.isin(GRID, (0.25, 0.75))])[:, :, 0] / np.maximum(medians, 1e-12)
+    for row in range(lead, len(observed)):
+        stop = row - lead + 1
+        if errors := record.errors(max(stop - window, 0), stop, np.isfinite(medians[row])):
+            level = [model for model, error in errors.items() if error <= min(errors.values()) * (1 + tie)]
+            winners[row] = min(level, key=width[row].__getitem__)
+    return winners

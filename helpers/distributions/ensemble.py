@@ -4,20 +4,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from helpers.distributions.predictive import MIDDLE, Predictive
 from helpers.distributions.scales import LOG, Scale
 
 HALF_LIFE = 10  # years after which an error counts half
+HALF_SIZE = 2  # so does one whose forecast differed by this much on the log scale
+MEMORY = 40  # years of errors behind an interval
 LEAST_ERRORS = 5  # past errors needed to weight a model or to calibrate an interval
 
 
-def _recent_mean_square(errors: pd.DataFrame | pd.Series, lead: int) -> pd.DataFrame | pd.Series:
-    return (errors**2).ewm(halflife=HALF_LIFE, min_periods=LEAST_ERRORS).mean().shift(lead)
-
-
 def _medians(models: Mapping[str, Predictive], years: pd.Index, scale: Scale) -> pd.DataFrame:
-    medians = np.column_stack([model.at(years).values[:, MIDDLE] for model in models.values()])
+    medians = np.reshape([model.at(years).values[:, MIDDLE] for model in models.values()], (-1, len(years))).T
     return pd.DataFrame(scale.forward(medians), years, list(models))
 
 
@@ -30,7 +29,8 @@ def weights(
     """
     medians = _medians(models, observed.index, scale)
     errors = medians - scale.forward(observed.to_numpy(float))[:, None]
-    merit = np.maximum(_recent_mean_square(errors, lead).to_numpy(), 1e-12) ** -2.0
+    recent = (errors**2).ewm(halflife=HALF_LIFE, min_periods=LEAST_ERRORS).mean().shift(lead)
+    merit = np.maximum(recent.to_numpy(), 1e-12) ** -2.0
     merit = np.where(medians.notna(), np.nan_to_num(merit), 0)
     merit = np.where(merit.any(axis=1, keepdims=True), merit, medians.notna())
     total = merit.sum(axis=1, keepdims=True)
@@ -44,18 +44,35 @@ def ensemble(
 
     `lead` is how many years lie between the last outcome known and the year forecast.
     """
+    if not models:
+        return Predictive.unavailable(observed.index, "no model suits the data")
     shares = weights(models, observed, scale, lead).to_numpy()
     medians = _medians(models, observed.index, scale).fillna(0).to_numpy()
     centre = pd.Series((medians * shares).sum(axis=1), observed.index)
-    errors = scale.forward(observed) - centre
-    df = errors.notna().cumsum().shift(lead)
+    spread, df = _spread((scale.forward(observed) - centre).to_numpy(), centre.to_numpy(), lead)
     reasons = np.where(centre.isna(), "no model has a forecast", f"fewer than {LEAST_ERRORS} past errors")
-    return Predictive.student(centre, np.sqrt(_recent_mean_square(errors, lead)), df, scale, reasons)
+    return Predictive.student(centre, spread, df, scale, reasons)
+
+
+def _spread(errors: np.ndarray, centre: np.ndarray, lead: int) -> tuple[np.ndarray, np.ndarray]:
+    """The root mean square of earlier errors, and their effective number.
+
+    An error counts for more if it is recent, and if its forecast was of a like size: a cyclic stock's
+    scarce years have far larger log errors than its dominant ones.
+    """
+    padded = np.pad([errors, centre], ((0, 0), (MEMORY + lead - 1, 0)), constant_values=np.nan)
+    past, sizes = sliding_window_view(padded, MEMORY, axis=1)[:, : len(errors)]
+    distance = np.arange(MEMORY)[::-1] / HALF_LIFE + abs(sizes - centre[:, None]) / HALF_SIZE
+    weight = np.nan_to_num(0.5**distance) * np.isfinite(past)
+    total = np.where(np.count_nonzero(weight, axis=1) >= LEAST_ERRORS, weight.sum(axis=1), np.nan)
+    share = weight / total[:, None]
+    return np.sqrt((share * np.nan_to_num(past) ** 2).sum(axis=1)), np.ceil(1 / (share**2).sum(axis=1))
 
 
 def calibrated(forecast: Predictive, observed: pd.Series) -> Predictive:
     """The same medians, with intervals from their own earlier errors once there are enough."""
-    return ensemble({"": forecast}, observed).otherwise(forecast)
+    widened = ensemble({"": forecast}, observed).at(forecast.years).otherwise(forecast)
+    return Predictive(forecast.years, widened.values, forecast.reasons)
 
 
 def average(forecasts: Sequence[Predictive]) -> Predictive:

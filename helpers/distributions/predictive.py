@@ -96,7 +96,7 @@ class Predictive:
         targets = np.log(np.maximum(self._aligned(value), _TINY))
         rows = np.log(np.maximum(self.values, _TINY))
         scores = [np.interp(target, row, SCORES) for target, row in zip(targets, rows, strict=True)]
-        return pd.Series(special.ndtr(scores), self.years).where(self.median.notna())
+        return pd.Series(special.ndtr(scores), self.years).where(np.isfinite(rows[:, MIDDLE] + targets))
 
     def from_scores(self, year: int, scores: np.ndarray) -> np.ndarray:
         """Standard normal draws turned into draws from the year's distribution."""
@@ -126,7 +126,7 @@ class Predictive:
 
     def unless(self, condition: pd.Series | np.ndarray | bool, reason: str) -> Self:
         """Withdrawn, for a reason, in the years where the condition holds."""
-        out = (self._aligned(condition) == 1) & (self.reasons == "")
+        out = self._aligned(condition) == 1
         reasons = np.where(out, reason, self.reasons)
         return replace(self, values=np.where(out[:, None], np.nan, self.values), reasons=reasons)
 
@@ -137,11 +137,21 @@ class Predictive:
         values = np.where(use[:, None], spare.values, self.values)
         return replace(self, values=values, reasons=np.where(use, "", self.reasons))
 
+    def then(self, year: int, other: "Predictive") -> Self:
+        """This forecast before the year, and the other from it on."""
+        later, use = other.at(self.years), np.asarray(self.years >= year)
+        values = np.where(use[:, None], later.values, self.values)
+        return replace(self, values=values, reasons=np.where(use, later.reasons, self.reasons))
+
     def times(self, factor: pd.Series | float, name: str = "multiplier") -> Self:
         """Multiplied by a known amount, such as spawners or an age share."""
         factors = self._aligned(factor)
         scaled = replace(self, values=self.values * factors[:, None])
-        return scaled.unless(~np.isfinite(factors), f"no value for {name}")
+        return scaled.unless(~np.isfinite(factors) & (self.reasons == ""), f"no value for {name}")
+
+    def capped(self, most: float) -> Self:
+        """With no quantile above a limit, such as 1 for survival."""
+        return replace(self, values=np.minimum(self.values, most))
 
     def _aligned(self, value: pd.Series | np.ndarray | float) -> np.ndarray:
         if isinstance(value, pd.Series):

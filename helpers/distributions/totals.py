@@ -31,15 +31,20 @@ def joint(
     seed: int = 0,
     draws: int = 4000,
     lead: int = 1,
+    first: int = 0,
 ) -> Predictive:
-    """The sum of joint draws, correlated as the parts' earlier hindcast errors were.
+    """The sum of joint draws, correlated as the parts' earlier hindcast errors were, from year `first`.
 
     A draw is a random mix of past years' errors (as normal scores). That gives their correlation
     without forming the matrix, so the work grows only in step with the number of parts.
+
+    The draws are then scaled to the sum of the parts' medians. Their own median is higher, because the
+    parts are skewed, but it hindcasts worse; and this way a table's medians add up.
     """
     total = added(parts)
     if len(parts) == 1:
         return total
+    total = total.unless(total.years < first, "before the first hindcast")
     aligned = [part.at(total.years) for part in parts.values()]
     percentiles = [part.cdf(observed[name]) for name, part in zip(parts, aligned, strict=True)]
     errors = special.ndtri(np.column_stack(percentiles))
@@ -52,21 +57,11 @@ def joint(
         scores /= np.sqrt((past**2).sum(axis=0) + PRIOR_YEARS)[:, None]
         year = int(total.years[row])
         sums[year] = np.sum([part.from_scores(year, z) for part, z in zip(aligned, scores, strict=True)], 0)
-    return Predictive(total.years, Predictive.from_draws(sums).at(total.years).values, total.reasons)
-
-
-def over_ages(
-    ages: Mapping[Any, Predictive], observed: pd.DataFrame, seed: int = 0, lead: int = 1
-) -> Predictive:
-    """Joint draws, scaled so that the total's median is the sum of the ages' medians.
-
-    A minor age has huge log errors when it is scarce. Applied to a year when it is plentiful, they would
-    lift the median of the draws, which hindcasts show to be a bias.
-    """
-    draws = joint(ages, observed, seed, lead=lead)
-    return draws.times((added(ages).median / draws.median).where(draws.median > 1e-100, 1))
+    drawn = Predictive.from_draws(sums).at(total.years)
+    centred = drawn.values * (total.median / drawn.median).to_numpy()[:, None]
+    return Predictive(total.years, centred, total.reasons)
 
 
 def observed_total(parts: Mapping[Any, pd.Series] | pd.DataFrame) -> pd.Series:
     """The sum of the parts, in the years that have them all."""
-    return pd.DataFrame(parts).sum(axis=1, skipna=False)
+    return pd.DataFrame(parts).sum(axis=1, skipna=False, min_count=1)

@@ -61,7 +61,9 @@ def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
             raise InputError(f"{path}: larger than the limit of {most / 1e6:g} MB. Save only what is needed.")
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be opened ({error.strerror}). Close it in Excel and retry.") from None
+        raise InputError(
+            f"{path}: cannot be opened ({error.strerror}). Close it in Excel and retry."
+        ) from None
 
 
 def decode(content: bytes, path: Path) -> str:
@@ -100,7 +102,9 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
         for number, row in enumerate(reader, 1):
-            if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row[-1:]):
+            if any(
+                cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row[-1:]
+            ):
                 raise InputError(f"{path}, row {number}: a quotation mark is never closed. Remove it.")
             yield row[:MAX_COLUMNS]
     except csv.Error:
@@ -125,7 +129,9 @@ def _sheets(content: bytes, path: Path, wanted: str) -> list[Grid]:
     names = [sheet.title for sheet in values.worksheets]
     if wanted and wanted not in names:
         raise InputError(f"{path}: there is no sheet called {wanted}. {suggest(wanted, names)}")
-    return [Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)]
+    return [
+        Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)
+    ]
 
 
 def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
@@ -133,7 +139,9 @@ def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
     formulas.reset_dimensions()
     for number, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         cells = [
-            UNSAVED_FORMULA if cell.value is None and raw.data_type == "f" and cell.data_type == "n" else cell.value
+            UNSAVED_FORMULA
+            if cell.value is None and raw.data_type == "f" and cell.data_type == "n"
+            else cell.value
             for cell, raw in zip(row[:MAX_COLUMNS], typed, strict=False)
         ]
         if number > MAX_ROWS and any(cell is not None for cell in cells):

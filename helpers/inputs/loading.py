@@ -94,7 +94,9 @@ def load(named: Mapping[str, str | None], missing_codes: Iterable[object] = ()) 
             if source is not None:
                 _load(inputs, name, source, missing_codes)
             elif name == next(iter(named)):
-                raise InputError(f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file.")
+                raise InputError(
+                    f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file."
+                )
         except InputError as error:
             problems.append(str(error))
     raise_all(list(dict.fromkeys(problems)))

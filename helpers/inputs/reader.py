@@ -46,13 +46,19 @@ class _Header:
     @property
     def lacking(self) -> list[str]:
         found = {column.name for column in self.columns.values()}
-        lacking = [column.name for column in self.table.columns if column.required and column.name not in found]
+        lacking = [
+            column.name for column in self.table.columns if column.required and column.name not in found
+        ]
         one_of = self.table.one_of
         return lacking + ([" or ".join(one_of)] if one_of and not found & set(one_of) else [])
 
 
 def read(
-    path: Path, layouts: Sequence[Table], sheet: str = "", name: str = "", missing_codes: Iterable[object] = ()
+    path: Path,
+    layouts: Sequence[Table],
+    sheet: str = "",
+    name: str = "",
+    missing_codes: Iterable[object] = (),
 ) -> Reading:
     """Read whichever of the layouts the file holds, or raise an InputError that lists all its faults."""
     header = _find_header(path, layouts, sheet, name)
@@ -65,7 +71,9 @@ def read(
     if header.lacking:
         raise_all(problems)
 
-    codes = [f"{code:g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
+    codes = [
+        f"{code:g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)
+    ]
     rows = _body(header, headings, reading)
     numeric = [at for at, column in header.columns.items() if column.kind != "text"]
     mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), header.grid.delimiter)
@@ -76,7 +84,9 @@ def read(
     for at, column in header.columns.items():
         percent = column.kind == "fraction" and "%" in headings[at]
         column_cells = [(number, cells[at]) for number, cells in rows]
-        values[names[at]] = list(_values(column_cells, column, header.table, dialect, percent, headings[at], faults))
+        values[names[at]] = list(
+            _values(column_cells, column, header.table, dialect, percent, headings[at], faults)
+        )
     width = len(headings)
     faults += [
         (number, ": has more cells than there are headings. Is there a thousands separator outside quotes?")
@@ -107,9 +117,13 @@ def _find_header(path: Path, layouts: Sequence[Table], sheet: str, name: str) ->
         top = list(islice(grid.rows, HEADER_WITHIN))
         for table in layouts:
             for row, cells in enumerate(top):
-                words = [(at, cell) for at, cell in enumerate(cells) if isinstance(cell, str) and cell[:1] != "#"]
+                words = [
+                    (at, cell) for at, cell in enumerate(cells) if isinstance(cell, str) and cell[:1] != "#"
+                ]
                 words = [(at, cell) for at, cell in words if any(map(str.isalpha, cell))]
-                columns = {at: column for at, cell in words for column in table.columns if column.matches(cell)}
+                columns = {
+                    at: column for at, cell in words for column in table.columns if column.matches(cell)
+                }
                 headers += [_Header(grid, table, top, row, columns)] if columns else []
     if not headers:
         wanted = ", ".join(column.name for column in layouts[0].columns if column.required)
@@ -174,9 +188,14 @@ def _body(header: _Header, headings: list[str], reading: Reading) -> list[Row]:
             short += [number] if header.grid.delimiter and len(cells) <= max(header.columns) else []
             wordy = []
     passed = sorted(passed + [number for number, _ in wordy])
-    for numbers, what in ((passed, "passed over as notes or totals"), (short, "that end early, read as blanks")):
+    for numbers, what in (
+        (passed, "passed over as notes or totals"),
+        (short, "that end early, read as blanks"),
+    ):
         if numbers:
-            reading.notes.append(f"Rows {what}: {', '.join(map(str, numbers[:20]))}{' ...' * (len(numbers) > 20)}.")
+            reading.notes.append(
+                f"Rows {what}: {', '.join(map(str, numbers[:20]))}{' ...' * (len(numbers) > 20)}."
+            )
     return rows
 
 
@@ -219,7 +238,9 @@ def _row_faults(frame: pd.DataFrame, table: Table, faulty: set[int]) -> list[tup
     sound = frame[frame[keys].notna().all(axis=1) | ~frame.index.isin(faulty)].sort_index()
     first: dict[tuple[str, ...], int] = {}
     for number, *cells in sound[keys].itertuples():
-        key = tuple(f"{name} {text_of(cell)}" for name, cell in zip(keys, cells, strict=True) if pd.notna(cell))
+        key = tuple(
+            f"{name} {text_of(cell)}" for name, cell in zip(keys, cells, strict=True) if pd.notna(cell)
+        )
         if first.setdefault(key, number) != number:
             faults.append((number, f": repeats row {first[key]} ({', '.join(key)}). Keep one of them."))
     for column in table.columns:

@@ -295,7 +295,9 @@ CENTRAL = {
         (AREA, Column("stream", "text", "Stream name"), YEAR, Column("escapement", "count", "Spawners")),
     ),
     "coho_exploitation": Table(
-        "Coho exploitation rates", ("area", "year"), (AREA, YEAR, Column("rate", "fraction", "Catch / return"))
+        "Coho exploitation rates",
+        ("area", "year"),
+        (AREA, YEAR, Column("rate", "fraction", "Catch / return")),
     ),
     "official_central": OFFICIAL,
 }
@@ -304,7 +306,12 @@ WCVI = {
     "terminal_returns": Table(
         "Terminal returns of the indicator stock, and of any others with ages",
         ("stock", "year", "age"),
-        (STOCK, YEAR, replace(AGE, meaning="2 to 5; add older fish to age 5"), replace(RETURN, meaning="Fish")),
+        (
+            STOCK,
+            YEAR,
+            replace(AGE, meaning="2 to 5; add older fish to age 5"),
+            replace(RETURN, meaning="Fish"),
+        ),
     ),
     "exploitation": RATES,
     "imputed_rates": replace(RATES, meaning="Imputed rates for untagged broods; they replace any others"),

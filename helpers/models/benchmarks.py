@@ -101,11 +101,18 @@ def bootstrap(ricker: Fit, draws: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame({"a": coefficients[:, 0] + variance / 2, "b": -coefficients[:, 1]})
 
 
-def trimmed(draws: Any) -> np.ndarray:
-    """The draws that have a solution, less the most extreme at each end."""
-    kept = np.sort(np.asarray(draws)[np.isfinite(draws)])
-    cut = int(len(kept) * TRIM)
-    return kept[cut : len(kept) - cut]
+def solved(draws: pd.DataFrame) -> pd.DataFrame:
+    """The four exact benchmarks of the draws that have a solution, each sorted and trimmed at both ends."""
+    table = pd.DataFrame(benchmarks(draws["a"].to_numpy(), draws["b"].to_numpy()))[
+        ["Smsy", "Umsy", "Sgen", "Smax"]
+    ].dropna()
+    cut = int(len(table) * TRIM)
+    return pd.DataFrame(np.sort(table.to_numpy(), axis=0)[cut : len(table) - cut], columns=table.columns)
+
+
+def failed_share(draws: pd.DataFrame) -> float:
+    """The share of draws with no solution."""
+    return float(np.isnan(_solvable(draws["a"], draws["b"])[0]).mean())
 
 
 def yield_profile(draws: pd.DataFrame, spawners: np.ndarray, shares: Sequence[float]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Brood tables: age shares, and the steps of the 2003 Fraser method."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ CYCLE = 4
 
 def by_age(broods: pd.DataFrame) -> pd.DataFrame:
     """Recruits by brood year, with a column for each age that the stock has."""
-    recruits = broods.filter(regex=r"^age_\d+$").dropna(axis=1, how="all")
-    return recruits.rename(columns=lambda name: int(name[4:]))
+    recruits = broods.filter(regex=r"^age_\d+$").rename(columns=lambda name: int(name[4:]))
+    return recruits.loc[:, recruits.notna().any() | (recruits.columns == CYCLE)]
 
 
 def by_return_year(recruits: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +33,9 @@ def cycle_shares(recruits: pd.DataFrame, complete_after: int) -> pd.DataFrame:
     return means.shift(CYCLE * int(np.ceil(complete_after / CYCLE)))
 
 
-def recruit_models(recruits: pd.Series, spawners: pd.Series, juveniles: pd.Series, **window: Any) -> dict[str, Predictive]:
+def recruit_models(
+    recruits: pd.Series, spawners: pd.Series, juveniles: pd.Series, **window: Any
+) -> dict[str, Predictive]:
     """The candidates of Cass (2002) for a brood's recruits. Where juveniles are missing, power stands in."""
     fits: dict[str, Estimates] = {
         "power": recruitment.power(recruits, {"spawners": spawners}, **window),
@@ -45,10 +48,30 @@ def recruit_models(recruits: pd.Series, spawners: pd.Series, juveniles: pd.Serie
     juvenile = recruitment.power(recruits, {"juveniles": juveniles}, **window)
     with_juveniles = {
         "juvenile": juvenile,
-        "juvenile + escapement": recruitment.power(recruits, {"juveniles": juveniles, "spawners": spawners}, **window),
+        "juvenile + escapement": recruitment.power(
+            recruits, {"juveniles": juveniles, "spawners": spawners}, **window
+        ),
         "pooled": recruitment.pooled([fits["power"], juvenile]),
     }
-    return models | {name: fit.predictive().otherwise(models["power"]) for name, fit in with_juveniles.items()}
+    return models | {
+        name: fit.predictive().otherwise(models["power"]) for name, fit in with_juveniles.items()
+    }
+
+
+def pink_models(
+    returns: pd.Series, spawners: pd.Series, fry: pd.Series, salinity: Mapping[str, pd.Series]
+) -> dict[str, Predictive]:
+    """The same candidates for pinks, and fry (or else escapement) with each salinity series."""
+    models = {
+        name.replace("juvenile", "fry"): model
+        for name, model in recruit_models(returns, spawners, fry).items()
+    }
+    parents = {"escapement": spawners} | ({"fry": fry} if fry.count() else {})
+    for (stage, count), (months, values) in product(parents.items(), salinity.items()):
+        models[f"{stage} + salinity {months}"] = recruitment.power(
+            returns, {stage: count}, {"salinity": values}
+        ).predictive()
+    return models
 
 
 def returns_at_age(
@@ -64,7 +87,9 @@ def returns_at_age(
     window = {"lag": max(lag, 0), "newest": recruits[youngest], "waiting": oldest - youngest}
     share = cycle_shares(recruits, oldest + lead - age)[age]
     models = recruit_models(observed_total(recruits), spawners, juveniles, **window)
-    return {name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()}
+    return {
+        name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()
+    }
 
 
 def miscellaneous(
@@ -82,7 +107,9 @@ def miscellaneous(
     lag = max(combined) + lead
     known = combined.rolling(broods, min_periods=1).sum().shift(lag)
     parents = sum(females.shift(age) * known[age] for age in known) / known.sum(axis=1)
-    pools = {year: rates.loc[year - lag - broods + 1 : year - lag].to_numpy() for year in parents.dropna().index}
+    pools = {
+        year: rates.loc[year - lag - broods + 1 : year - lag].to_numpy() for year in parents.dropna().index
+    }
     draws = {year: pool[np.isfinite(pool)] for year, pool in pools.items()}
     spread = Predictive.from_draws({year: pool for year, pool in draws.items() if len(pool) >= broods})
     return spread.at(females.index).times(parents, "effective females")

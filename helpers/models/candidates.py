@@ -14,7 +14,9 @@ LEAST_YEARS = 8  # to fit a regression; half as many again for one with several 
 
 def from_series(observed: pd.Series, scale: Scale = LOG, lead: int = 1) -> dict[str, Predictive]:
     """Models of the series alone."""
-    return time_series(observed, ["LLY", "3YRA"], scale, lag=lead) | {"kalman level": local_level(observed, scale, lead)}
+    return time_series(observed, ["LLY", "3YRA"], scale, lag=lead) | {
+        "kalman level": local_level(observed, scale, lead)
+    }
 
 
 def from_spawners(

@@ -43,7 +43,9 @@ def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return part / np.where(whole > 0, whole, np.nan)
 
 
-def _back_calculate(removed: np.ndarray, mature: np.ndarray, escaping: np.ndarray, mean: np.ndarray) -> np.ndarray:
+def _back_calculate(
+    removed: np.ndarray, mature: np.ndarray, escaping: np.ndarray, mean: np.ndarray
+) -> np.ndarray:
     """Fish left after ocean fishing, from the oldest age down; `removed` and `escaping` undo that fishing.
 
     At an incomplete brood's last age, the fish left are its mature run over the mean maturation rate.
@@ -113,7 +115,12 @@ class Cohorts:
 
 
 def _reconstruct(
-    mature: pd.DataFrame, rate: pd.DataFrame, ocean: pd.DataFrame, strays: pd.DataFrame, escapement: pd.DataFrame, broods: int
+    mature: pd.DataFrame,
+    rate: pd.DataFrame,
+    ocean: pd.DataFrame,
+    strays: pd.DataFrame,
+    escapement: pd.DataFrame,
+    broods: int,
 ) -> Cohorts:
     """Ocean fishing comes as a rate or as a count, with the other zero."""
     arrays = (ocean + strays).to_numpy(), mature.to_numpy(), 1 - rate.to_numpy()
@@ -141,7 +148,9 @@ def cohort_analysis(recoveries: pd.DataFrame, broods: int = 9) -> Cohorts:
     """From recoveries `with_deaths`. Incomplete broods mature as the latest `broods` complete ones did."""
     deaths = by_stage(recoveries)
     mature = deaths["terminal"] + deaths["river"] + deaths["escapement"]
-    return _reconstruct(mature, mature * 0, deaths["pre-terminal"], deaths["stray"], deaths["escapement"], broods)
+    return _reconstruct(
+        mature, mature * 0, deaths["pre-terminal"], deaths["stray"], deaths["escapement"], broods
+    )
 
 
 def from_terminal_run(mature: pd.DataFrame, exploitation: pd.DataFrame, broods: int = 10) -> Cohorts:
@@ -156,7 +165,9 @@ def by_brood(by_year: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({age: by_year[age].set_axis(by_year.index - age) for age in by_year}).sort_index()
 
 
-def fishery_exploitation(recoveries: pd.DataFrame, cohorts: Cohorts, by: str | list[str] = "fishery") -> pd.DataFrame:
+def fishery_exploitation(
+    recoveries: pd.DataFrame, cohorts: Cohorts, by: str | list[str] = "fishery"
+) -> pd.DataFrame:
     """Pre-terminal deaths over the cohort, with catch year and age down and fisheries across."""
     ocean = recoveries[recoveries["stage"] == "pre-terminal"]
     label = ocean[[by] if isinstance(by, str) else by].fillna("other").astype(str).T.agg(" ".join)
@@ -177,14 +188,12 @@ def natural_production(
 ) -> pd.Series:
     """Each brood's natural adult production, from its run to the river by age (Tompkins et al. 2005).
 
-    Hatchery fish, the expanded tags, are taken out. What is left grows by the tags' ratio of mature run to
-    river run, then by their ocean rates. Jacks count at their adult equivalence.
+    Hatchery fish, the expanded tags, are taken out. At each adult age, what is left grows by the tags' ratio
+    of production to river run. Jacks count at their adult equivalence.
     """
     tags, deaths = cohort_analysis(recoveries), by_stage(recoveries)
     in_river = deaths["river"] + deaths["escapement"]
     natural = (river_run - in_river.mul(expansion(tags, released, survival), axis=0)).clip(lower=0)
-    to_mature = (tags.mature / in_river.where(in_river > 0)).fillna(1)
-    rates = tags.exploitation.where(tags.exploitation < 1).fillna(tags.exploitation.median())
-    wild = from_terminal_run(natural * to_mature, rates)
-    jacks = wild.mature[AGES[0]] * (1 - wild.equivalents[AGES[0]])
-    return (wild.production.sum(axis=1, skipna=False) - jacks).dropna()
+    per_fish = (tags.production / in_river.where(in_river > 0)).fillna(1)
+    per_fish[AGES[0]] = tags.equivalents[AGES[0]]
+    return (natural * per_fish).sum(axis=1, skipna=False).dropna()

@@ -30,7 +30,9 @@ def per_spawner(
     """ln(R/S) regressed on the predictors, and returned as ln R."""
     offset = log_parents(spawners).reindex(recruits.index)
     latest = None if newest is None else log_count(newest) - offset
-    return expanding(log_count(recruits) - offset, predictors, newest=latest, **window).shifted(offset, NO_PARENTS)
+    return expanding(log_count(recruits) - offset, predictors, newest=latest, **window).shifted(
+        offset, NO_PARENTS
+    )
 
 
 def _density_dependent(estimates: Estimates) -> Estimates:
@@ -89,14 +91,17 @@ def recent_productivity(recruits: pd.Series, spawners: pd.Series, years: int = 4
 
 def pooled(models: Sequence[Estimates]) -> Estimates:
     """Log forecasts weighted by 1 / variance (Cass 2002, equations 5 and 6), on the smaller df."""
-    precision = np.sum([model.error**-2.0 for model in models], axis=0)
-    location = sum(model.location / model.error**2 for model in models) / precision
+    weights = [np.maximum(model.error, 1e-12) ** -2.0 for model in models]
+    precision = np.sum(weights, axis=0)
+    location = sum(model.location * weight for model, weight in zip(models, weights, strict=True)) / precision
     reasons = np.select([model.location.isna() for model in models], [m.reasons for m in models], "")
     df = np.min([model.df for model in models], axis=0)
     return models[0]._replace(location=location, error=precision**-0.5, df=df, reasons=reasons)
 
 
-def shared_trend(stocks: Mapping[str, tuple[pd.Series, pd.Series]], lag: int = 1) -> pd.Series:
+def shared_trend(
+    stocks: Mapping[str, tuple[pd.Series, pd.Series]], years: pd.Index, lag: int = 1
+) -> pd.Series:
     """The log survival anomaly that stocks share, as foreseen `lag` years ahead.
 
     Each stock gives (returns, spawners). Its anomaly is the error of its power model's hindcast, and the
@@ -106,4 +111,4 @@ def shared_trend(stocks: Mapping[str, tuple[pd.Series, pd.Series]], lag: int = 1
         name: log_count(returns) - power(returns, {"spawners": spawners}, least=8).location
         for name, (returns, spawners) in stocks.items()
     }
-    return drifting(pd.DataFrame(anomalies).mean(axis=1), {}, lag).location
+    return drifting(pd.DataFrame(anomalies, years, dtype=float).mean(axis=1), {}, lag).location

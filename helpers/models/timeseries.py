@@ -66,4 +66,8 @@ def cycle_line(observed: pd.Series, period: int = 4, lag: int = 1) -> Predictive
 def local_level(observed: pd.Series, scale: Scale = LOG, lag: int = 1) -> Predictive:
     """A mean that drifts: the Kalman regression with no predictor."""
     stale = observed.shift(lag).rolling(3, min_periods=0).count() == 0
-    return drifting(scale.forward(observed), {}, lag).predictive(scale).unless(stale, "no value in the last 3 years")
+    return (
+        drifting(scale.forward(observed), {}, lag)
+        .predictive(scale)
+        .unless(stale, "no value in the last 3 years")
+    )

@@ -37,7 +37,7 @@ def exploitation(path: Path) -> Imported:
     """Robertson Creek's pre-terminal rates. The source writes 0 for ages not yet seen."""
     raw = pd.read_csv(path).query("brood + age <= brood.max() + 2")
     return pd.DataFrame({"brood_year": raw["brood"], "age": raw["age"], "rate": raw["preterminal_er"]}), [
-        "These rates were estimated in 2024, with later returns than a forecaster had at the time."
+        "These rates were estimated after the 2023 return, with later returns than a forecaster had at the time."
     ]
 
 
@@ -52,7 +52,9 @@ def releases(path: Path) -> Imported:
 def aggregate(path: Path) -> Imported:
     """Hatchery plus natural terminal return."""
     total = _sheet(path, 0, {1: "hatchery", 2: "natural"}).sum(axis=1)
-    return total.rename("return").reset_index(), ["This aggregate is somewhat larger than the bulletin's index."]
+    return total.rename("return").reset_index(), [
+        "This aggregate is somewhat larger than the bulletin's index."
+    ]
 
 
 def fishery_rates(path: Path) -> Imported:
@@ -65,7 +67,9 @@ def fishery_rates(path: Path) -> Imported:
 def wild_spawners(path: Path) -> Imported:
     """The committee's index streams."""
     table = _sheet(path, "B5", {4: "SWVI", 9: "NWVI"})
-    return _long(table, "unit", "spawners"), ["Survey methods changed in 1995, and earlier counts are not calibrated."]
+    return _long(table, "unit", "spawners"), [
+        "Survey methods changed in 1995, and earlier counts are not calibrated."
+    ]
 
 
 def later_escapement(path: Path) -> Imported:

@@ -1,0 +1,1 @@
+"""Running notebooks into the archive. Nothing here knows about salmon."""

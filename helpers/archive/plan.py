@@ -1,0 +1,128 @@
+"""From a command line to checked parameters, before any kernel starts."""
+
+import ast
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from helpers import workspace
+from helpers.archive.seasons import anchored, parse, read_season
+from helpers.errors import InputError, raise_all, suggest
+from helpers.inputs import origins
+from helpers.parameters import TYPES, Settings, faults
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to run."""
+
+    notebook: Path
+    settings: Settings
+    remark: str = ""  # which season was taken, and why
+
+
+def parameters_cell(notebook: Path) -> str:
+    """The source of the cell tagged `parameters`."""
+    try:
+        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    except (ValueError, KeyError):
+        raise InputError(
+            f"{notebook}: not a readable notebook. Open it in JupyterLab and save it again."
+        ) from None
+    for cell in cells:
+        if "parameters" in cell["metadata"].get("tags", ()):
+            return "".join(cell["source"])
+    raise InputError(
+        f"{notebook}: no cell is tagged `parameters`. Tag one in JupyterLab's property inspector."
+    )
+
+
+def declared(notebook: Path) -> Settings:
+    """The parameters that a notebook declares, with their defaults."""
+    values, types = {}, {}
+    fix = "Write each as `name: type = plain value`, and work other values out in a later cell."
+    try:
+        for line in ast.parse(parameters_cell(notebook)).body:
+            if not (isinstance(line, ast.AnnAssign) and isinstance(line.target, ast.Name) and line.value):
+                raise SyntaxError(f"line {line.lineno} declares no parameter")
+            values[line.target.id] = ast.literal_eval(line.value)
+            types[line.target.id] = eval(ast.unparse(line.annotation), dict(TYPES))  # the notebook's own code
+    except InputError:
+        raise
+    except (SyntaxError, ValueError, NameError) as error:
+        raise InputError(f"{notebook}, parameters cell: {error}. {fix}") from None
+    return Settings(values, types)
+
+
+def meanings(notebook: Path) -> dict[str, str]:
+    """Each parameter's comment: the one on its line, or else the one just above."""
+    found = re.findall(r"(?m)(?:^# (.*)\n)?^(\w+): .*?(?:  # (.*))?$", parameters_cell(notebook))
+    return {name: beside or above for above, name, beside in found}
+
+
+def lacking(values: dict[str, Any], defaults: Settings) -> list[str]:
+    """The sources that these values name but this computer lacks."""
+    sources = origins.resolve(Settings(defaults.values | values, defaults.types).inputs)
+    return [source for name, source in sources.items() if source and not origins.exists(name, source)]
+
+
+def plan(
+    name: str, season: str | None = None, file: Path | None = None, pairs: Sequence[Sequence[str]] = ()
+) -> Plan:
+    """Layer the notebook's defaults, a season, a parameters file and -p values, in that order."""
+    notebook = workspace.notebook(name)
+    defaults, seasons = declared(notebook), workspace.seasons(notebook)
+
+    def checked(values: dict[str, Any], place: str = "") -> dict[str, Any]:
+        raise_all(faults(values, defaults.types, place))
+        return values
+
+    def from_file(path: Path) -> dict[str, Any]:
+        return checked(read_season(path, defaults.inputs), f"{path}: ")
+
+    given = from_file(file) if file else {}
+    typed = {key: _from_text(key, text, defaults) for key, text in pairs}
+    given |= anchored(checked(typed), defaults.inputs, Path.cwd())
+
+    base: dict[str, Any] = {}
+    remark, own, main = "", str(defaults.values.get("season")), next(iter(defaults.inputs), None)
+    if season in seasons:
+        base = from_file(seasons[season])
+    elif season is not None and season.isdecimal():
+        base = checked({"season": int(season)})
+        years = [year for year in seasons if year.isdecimal()]
+        for nearest in [year for year in years if int(year) > int(season)][:1] or years[-1:]:
+            base, remark = (
+                from_file(seasons[nearest]) | base,
+                f"season {season} takes the settings of {nearest}",
+            )
+    elif season is not None:
+        hint = "For a file of your own, use --parameters." if "." in season else suggest(season, seasons)
+        raise InputError(f"{name} has no season called {season}. {hint}")
+    elif file is None:
+        if own in seasons:
+            base, remark = from_file(seasons[own]), f"starting from season {own}, the report's own"
+        if main in given:  # the analyst's own table brings no other along unless it is at hand
+            base = {
+                key: value
+                for key, value in base.items()
+                if not (key in defaults.inputs and lacking({main: given[main], key: value}, defaults))
+            }
+        elif "example" in seasons and (own not in seasons or "public" in lacking(base | given, defaults)):
+            why = "the public data are not here (run `salmoncast fetch`)" if base else "no data were named"
+            base, remark = from_file(seasons["example"]), f"using the SIMULATED example season, since {why}"
+    settings = Settings(defaults.values | base | given, defaults.types)
+    return Plan(
+        notebook,
+        Settings(checked(settings.values | origins.resolve(settings.inputs)), settings.types),
+        remark,
+    )
+
+
+def _from_text(name: str, text: str, defaults: Settings) -> Any:
+    """A -p value as YAML, unless the parameter wants text: a file may be called 2024, or a stock `No`."""
+    wants_text = name in defaults.inputs or defaults.types.get(name) in (str, str | None)
+    return text if wants_text and text != "null" else parse(text, f"-p {name}")

@@ -1,0 +1,179 @@
+"""The salmoncast command. Each subcommand imports what it needs, so that --help and list are instant."""
+
+import argparse
+import io
+import os
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from helpers import __version__, workspace
+from helpers.errors import InputError, raise_all
+
+TIMEOUT = 600
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "salmoncast", description="Pacific salmon forecasts and escapement goals."
+    )
+    parser.add_argument("--version", action="version", version=f"salmoncast {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Any, about: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=about, description=about)
+        added.set_defaults(action=action)
+        return added
+
+    run = command("run", _run, "execute forecasts into the archive")
+    run.add_argument(
+        "forecasts", nargs="*", metavar="FORECAST", help="notebook names (default: the five reports)"
+    )
+    run.add_argument("--season", metavar="NAME", help="a season from `salmoncast list`, or any year")
+    run.add_argument("--parameters", type=Path, metavar="FILE", help="a season file of your own")
+    run.add_argument(
+        "-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set one parameter"
+    )
+    run.add_argument("--output", type=Path, metavar="DIR", help="the archive (default: outputs)")
+    run.add_argument(
+        "--jobs", type=_positive, default=min(os.cpu_count() or 1, 4), metavar="N", help="forecasts at a time"
+    )
+    fetch = command("fetch", _fetch, "download the public data into the data cache")
+    fetch.add_argument(
+        "--from", dest="folder", type=Path, metavar="DIR", help="copy from this folder instead"
+    )
+    command("list", _list, "show forecasts, seasons, and whether their inputs are at hand")
+    command("init", _init, "make a workspace of notebooks and blank tables").add_argument(
+        "folder", type=Path, metavar="DIR"
+    )
+    verify = command("verify", _verify, "check an archived run's hashes, run it again and compare")
+    verify.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
+    for timed in (run, verify):
+        timed.add_argument(
+            "--timeout",
+            type=_positive,
+            default=TIMEOUT,
+            metavar="SECONDS",
+            help=f"for each notebook (default: {TIMEOUT})",
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit with 0 if all went well, 1 if a run or check failed, 2 if the command was refused."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
+    options = _parser().parse_args(argv)
+    try:
+        return options.action(options)
+    except (InputError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+
+
+def _shown(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _run(options: argparse.Namespace) -> int:
+    from helpers.archive.plan import plan
+
+    plans, problems = [], []
+    for name in dict.fromkeys(options.forecasts or workspace.REPORTS):
+        try:
+            plans.append(plan(name, options.season, options.parameters, options.p))
+        except InputError as error:
+            problems += [f"{name}: {line}" for line in str(error).splitlines()]
+    if not plans:
+        raise_all(problems)
+    archive = (options.output or workspace.outputs()).resolve()
+    archive.mkdir(parents=True, exist_ok=True)
+
+    from helpers.archive.runner import run_all
+
+    outcomes = run_all(plans, archive, options.jobs, options.timeout)
+    print(f"\n{'Forecast':<26}{'Season':<9}{'Data':<11}Report")
+    for outcome in outcomes:
+        data = "SIMULATED" if outcome.data == "simulated" else outcome.data
+        where = _shown(outcome.path) if outcome.path else ""
+        print(f"{outcome.forecast:<25} {outcome.season if outcome.ok else 'FAILED':<9}{data:<11}{where}")
+        if outcome.ok:
+            print(textwrap.indent(textwrap.fill(outcome.message, 110), "    "))
+        else:
+            problems += [f"{outcome.forecast}: {line}" for line in outcome.message.splitlines()]
+    print(f"\nAll runs: {_shown(archive / 'index.html')}", flush=True)
+    if problems:
+        print("", *problems, sep="\n", file=sys.stderr)
+    return int(bool(problems))
+
+
+def _fetch(options: argparse.Namespace) -> int:
+    from helpers.public.fetch import fetch
+
+    fetch(options.folder)
+    return 0
+
+
+def _list(_: argparse.Namespace) -> int:
+    from helpers.archive.plan import declared, lacking
+    from helpers.archive.seasons import read_season
+
+    for name, notebook in workspace.notebooks().items():
+        print(name)
+        for season, path in workspace.seasons(notebook).items():
+            try:
+                defaults = declared(notebook)
+                values = read_season(path, defaults.inputs)
+                absent = [
+                    "the public data: run `salmoncast fetch`" if s == "public" else s
+                    for s in lacking(values, defaults)
+                ]
+                state = (
+                    f"needs {absent[0]}"
+                    if absent
+                    else "ready, SIMULATED data"
+                    if "example" in values.values()
+                    else "ready"
+                )
+            except InputError as error:
+                state = str(error)
+            print(f"  {season:<12} {state}")
+    print(f"\nData cache: {workspace.data_cache()}")
+    return 0
+
+
+def _init(options: argparse.Namespace) -> int:
+    from helpers.scaffold import init
+
+    init(options.folder)
+    print(
+        f"Made {options.folder}, with notebooks to edit and templates to fill in. In it, try: salmoncast run"
+    )
+    return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from helpers.archive.verify import verify
+
+    run = (options.run.parent if options.run.is_file() else options.run).resolve()
+    differences, versions = verify(run, options.timeout)
+    for line in versions + differences[:20]:
+        print(line)
+    print(
+        f"NOT verified: {len(differences):,} difference(s)."
+        if differences
+        else "Verified: the files are unchanged, and a fresh run gives the same results."
+    )
+    return int(bool(differences))

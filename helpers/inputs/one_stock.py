@@ -1,0 +1,99 @@
+"""any_stock's tidy table as one stock's series."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.errors import InputError, suggest
+from helpers.inputs.series import wide, years_to
+
+
+@dataclass(frozen=True)
+class History:
+    """One stock on every year up to the season."""
+
+    name: str
+    season: int
+    quantity: str
+    by_age: pd.DataFrame  # no columns if the file has no ages
+    total: pd.Series
+    spawners: pd.Series
+    extras: dict[int | str, pd.DataFrame]  # covariates and predictors, by age and for "total"
+    notes: list[str]
+
+    def parents(self, age: int | str, age_at_return: int | None) -> pd.Series:
+        """The spawners behind each year's fish of an age."""
+        lag = 0 if self.quantity == "recruits" else age if isinstance(age, int) else age_at_return
+        return self.spawners * np.nan if lag is None else self.spawners.shift(lag)
+
+    def recruits(self, age_at_return: int | None) -> pd.Series:
+        """Each brood's recruits, if it was complete before the season."""
+        known = self.total.index < self.season
+        if self.by_age.shape[1]:
+            return sum(fish.where(known).shift(-age) for age, fish in self.by_age.items())
+        if self.quantity == "recruits":
+            return self.total.where(known)
+        return self.total.where(known).shift(-age_at_return) if age_at_return else self.total * np.nan
+
+
+def one_stock(
+    table: pd.DataFrame,
+    facts: dict[str, Any],
+    stock: str | None,
+    season: int | None,
+    covariates: list[str] | None,
+) -> History:
+    """Pick the stock, and take the season from the file unless one is given."""
+    names = list(table["stock"].dropna().unique())
+    if len(names) > 1 and stock is None:
+        raise InputError(
+            f"The file holds several stocks. Add -p stock NAME, with one of: {', '.join(names[:20])}."
+        )
+    if names and stock is not None and stock not in names:
+        raise InputError(f"Parameter stock: {stock} is not in the file. {suggest(stock, names)}")
+    name = stock or (names[0] if names else "Unnamed stock")
+    rows = table[table["stock"] == name] if names else table
+    counted = rows.dropna(subset="return")
+    if counted.empty:
+        raise InputError(f"Parameter stock: the file has no returns for {name}. Fill them in.")
+    season = season or facts.get("season") or int(counted["year"].max()) + 1
+    years = years_to(season, pd.concat([counted["year"], rows.dropna(subset="spawners")["year"]]))
+
+    known = [column[4:] for column in rows if column.startswith("cov_")]
+    for unknown in {each.casefold() for each in covariates or ()} - set(known):
+        raise InputError(
+            f"Parameter covariates_used: the file has no cov_{unknown}. {suggest(unknown, known)}"
+        )
+    unused = [] if covariates is None else set(known) - {each.casefold() for each in covariates}
+    extras = (
+        rows.set_index(["year", "age"])
+        .filter(regex="^(cov|pred)_")
+        .drop(columns=[f"cov_{each}" for each in unused])
+    )
+
+    aged = counted.dropna(subset="age").astype({"age": int})
+    seen = aged.loc[aged["year"] < season, "age"]
+    ages = list(range(seen.min(), seen.max() + 1)) if len(seen) else []
+    by_age = wide(aged, "return", "age", years).reindex(columns=ages)
+    given = counted[counted["age"].isna()].set_index("year")["return"].reindex(years)
+    added = by_age.sum(axis=1, skipna=False, min_count=1)
+    differing = (abs(given - added) > 0.01 * given + len(ages)).iloc[:-1].sum()
+    notes = (
+        [f"In {differing} years the file's total is not the sum of its ages, which is used."]
+        if differing
+        else []
+    )
+
+    def of_age(age: int | None) -> pd.DataFrame:
+        level = extras.index.get_level_values("age")
+        return extras[level.isna() if age is None else level == age].droplevel("age").reindex(years)
+
+    by_year = of_age(None)
+    every: dict[int | str, pd.DataFrame] = {age: of_age(age).fillna(by_year) for age in ages}
+    spawners = rows.groupby("year")["spawners"].first().reindex(years)
+    quantity = facts.get("quantity", "return")
+    return History(
+        name, season, quantity, by_age, added.fillna(given), spawners, every | {"total": by_year}, notes
+    )

@@ -1,0 +1,88 @@
+"""Figures that show a fitted regression."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
+
+from helpers.distributions.comparison import Comparison
+from helpers.distributions.scales import log_count
+from helpers.models import benchmarks
+from helpers.models.broods import CYCLE
+from helpers.models.diagnostics import autocorrelation
+from helpers.models.recruitment import log_parents
+from helpers.models.regression import Fit, fit
+from helpers.report import plots
+from helpers.report.formats import number
+
+
+def extrapolation(model: Fit, value: float, subject: str) -> str:
+    """A warning if the season's log predictor lies outside those fitted; otherwise empty."""
+    low, high = model.x.iloc[:, 1].agg(["min", "max"])
+    if not (value < low or value > high):
+        return ""
+    now, least, most = (number(round(np.exp(each), 6)) for each in (value, low, high))
+    return f"{subject} ({now}) is outside the range fitted ({least} to {most}), so that model's forecast is an extrapolation."
+
+
+def straight(model: Fit, labels: tuple[str, str], ax: Axes | None = None) -> Axes:
+    """A one-predictor regression on its own scale."""
+    x = model.x.iloc[:, 1]
+    return plots.relation(x, model.response, labels, model.fitted.set_axis(x), ax=ax)
+
+
+def log_log(model: Fit, labels: tuple[str, str], mark: float = np.nan, ax: Axes | None = None) -> Axes:
+    """A regression of one logarithm on another, in natural units, with the season's predictor marked."""
+    x = np.exp(model.x.iloc[:, 1])
+    return plots.relation(x, np.exp(model.response), labels, np.exp(model.fitted).set_axis(x), mark, ax, "xy")
+
+
+def ricker(model: Fit, ax: Axes | None = None, recruits: str = "Recruits") -> Axes:
+    """The broods, the mean Ricker curve, the replacement line and Smsy."""
+    spawners, (a, b) = model.x["spawners"], benchmarks.curve(model)
+    levels = np.linspace(0, spawners.max() * 1.1, 100)
+    mean = pd.Series(levels * np.exp(a - b * levels), levels)
+    ax = plots.relation(
+        spawners, spawners * np.exp(model.response), ("Spawners", recruits), mean, benchmarks.smsy(a, b), ax
+    )
+    ax.plot(levels, levels, ":", color="0.5")
+    return ax
+
+
+def residuals(models: Mapping[str, Fit]) -> list[Axes]:
+    """For each fit, a row: residuals by fitted value, by brood and by normal score, then ACF and PACF."""
+    models = {name: model for name, model in models.items() if model.variance > 0}
+    axes = plots.panels(5 * len(models), columns=5, height=2.2)
+    for row, (name, model) in enumerate(models.items()):
+        first, second, third, *last = axes[5 * row : 5 * row + 5]
+        errors, bound = model.residuals, 1.96 / np.sqrt(len(model.x))
+        plots.relation(model.fitted, errors, ("Fitted ln(R/S)", "Residual"), ax=first).set_title(name)
+        plots.bars(errors, "Residual", "Brood year", second)
+        scores = special.ndtri((errors.rank() - 0.5) / len(errors))
+        plots.relation(
+            scores, errors, ("Normal score", "Residual"), (scores * errors.std()).set_axis(scores), ax=third
+        )
+        for ax, (kind, values) in zip(last, autocorrelation(errors).items(), strict=True):
+            plots.bars(values, kind, "Lag (years)", ax).set_ylim(-1, 1)
+            ax.axhspan(-bound, bound, color="0.9", zorder=0)
+    return axes
+
+
+def stock_sheets(stocks: Mapping[str, tuple[Comparison, pd.Series, pd.Series]]) -> list[Axes]:
+    """From each stock's (forecast, recruits, spawners), a row: returns, spawners, power fit and residuals."""
+    axes = plots.panels(4 * len(stocks), columns=4, height=2.05)
+    for row, (name, (found, recruits, spawners)) in enumerate(stocks.items()):
+        first, second, third, fourth = axes[4 * row : 4 * row + 4]
+        model = fit(log_count(recruits), {"spawners": log_parents(spawners)})
+        plots.history(found, "Return (fish)", first).set_title(name[:30])
+        plots.lines(spawners, "Spawners", "Brood year", second, log=True)
+        log_log(
+            model,
+            ("Spawners", "Recruits"),
+            spawners.get(found.season - (2 if 2 in np.diff(spawners.index) else CYCLE), np.nan),
+            third,
+        )
+        plots.bars(model.residuals, "Residual (ln)", "Brood year", fourth)
+    return axes

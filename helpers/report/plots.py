@@ -1,0 +1,316 @@
+"""Figures in one colour-blind-safe style. Each function draws on the axes given, or on new ones, and returns them."""
+
+import io
+import warnings
+from collections.abc import Callable, Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from PIL import Image
+
+from helpers.distributions.comparison import Comparison
+from helpers.distributions.predictive import LEVELS
+from helpers.report.formats import interval, number
+
+WIDTH, DPI = 9.4, 110
+PALETTE = sns.color_palette("colorblind")
+BLUE, ORANGE, GREEN, RED = PALETTE[:4]
+INK = "#262626"
+_WHISKER = "the forecast with its 50% and 80% intervals (orange), and any outcome (×)."
+HISTORY = f"Observed values (dots), the hindcast with its 80% band (blue), {_WHISKER}"
+INTERVALS = f"The last ten observed values (grey), {_WHISKER}"
+sns.set_theme(
+    "paper",
+    "ticks",
+    PALETTE,
+    font="DejaVu Sans",
+    rc={
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlelocation": "left",
+        "axes.titleweight": "bold",
+        "axes.titley": 1.0,  # a fixed place spares measuring every label
+        "legend.frameon": False,
+        "text.parse_math": False,  # a $ in a stock's name is a dollar sign
+    },
+)
+
+
+def panels(
+    count: int = 1, columns: int = 3, height: float = 2.9, left: float = 0.75, right: float = 0.2
+) -> list[Axes]:
+    """A figure of panels. Margins are fixed, in inches, since a layout engine would double the time."""
+    columns = max(min(count, columns), 1)
+    rows = max(-(-count // columns), 1)
+    figure = Figure((WIDTH, rows * height), DPI)
+    width = (WIDTH - left - right - 0.75 * (columns - 1)) / columns
+    margins = {
+        "left": left / WIDTH,
+        "right": 1 - right / WIDTH,
+        "top": 1 - 0.3 / (rows * height),
+        "bottom": 0.5 / (rows * height),
+    }
+    spec = figure.add_gridspec(rows, columns, wspace=0.75 / width, hspace=0.8 / (height - 0.8), **margins)
+    return [figure.add_subplot(spec[at]) for at in range(count)]
+
+
+def grid(items: Mapping[Any, Any], draw: Callable[..., Axes], columns: int = 3, **options: Any) -> list[Axes]:
+    """One titled panel for each item."""
+    axes = panels(len(items), columns, height=2.3)
+    for ax, (name, item) in zip(axes, items.items(), strict=True):
+        draw(item, ax=ax, **options).set_title(str(name)[:34])
+    return axes
+
+
+def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
+    """The axes' figure as a small PNG, marked if its data are simulated."""
+    figure = (axes[0] if isinstance(axes, list) else axes).figure
+    assert isinstance(figure, Figure)
+    if simulated:
+        figure.text(
+            0.5,
+            0.5,
+            "SIMULATED DATA",
+            size=40,
+            color=RED,
+            alpha=0.18,
+            ha="center",
+            va="center",
+            weight="bold",
+        )
+    canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # a glyph that the font lacks, or an empty panel
+        canvas.draw()
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    indexed = pixels.quantize(256, Image.Quantize.FASTOCTREE)
+    indexed.putpalette(
+        [255 if level > 250 else level for level in indexed.getpalette() or ()]
+    )  # white stays white
+    indexed.save(buffer, "PNG")
+    figure.clear()
+    return buffer.getvalue()
+
+
+def _compact(value: float, _: object = None) -> str:
+    for size, unit in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:.3g}{unit}"
+    return f"{value:.3g}"
+
+
+def _finish(ax: Axes, x: str, y: str, log: str = "") -> Axes:
+    """Label the axes. A label that ends in (%) shows fractions as percentages; one in "year" shows years."""
+    for name, axis, label in (("x", ax.xaxis, x), ("y", ax.yaxis, y)):
+        low, high = axis.get_data_interval()
+        cramped = name == "x" and ax.get_position().width < 0.2
+        if name in log and 0 < high < np.inf:
+            ax.set(**{f"{name}scale": "log"})
+            axis.set_major_locator(
+                LogLocator(
+                    subs=(1,) if high > (12 if cramped else 60) * low else (1, 2, 5),
+                    numticks=4 if cramped else 7,
+                )
+            )
+            axis.set_minor_locator(NullLocator())
+        else:
+            axis.set_major_locator(
+                MaxNLocator(
+                    4 if ax.get_position().width < 0.4 else 6,
+                    steps=[1, 2, 5, 10],
+                    integer=label.endswith(("year", "Year")),
+                )
+            )
+        if label.endswith("(%)"):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.3g}"))
+        else:
+            axis.set_major_formatter(
+                "{x:.0f}" if label.endswith(("year", "Year")) else FuncFormatter(_compact)
+            )
+        axis.set_label_text(label)
+    return ax
+
+
+def _new(ax: Axes | None, **options: Any) -> Axes:
+    return ax or panels(**options)[0]
+
+
+def _whisker(ax: Axes, at: Any, row: np.ndarray, across: bool = False) -> None:
+    """A forecast from its seven levels: the median, a thick 50% interval and a thin 80% one."""
+    for span, style in (
+        (row[[1, 5]], {"lw": 1.2}),
+        (row[[2, 4]], {"lw": 4}),
+        (row[[3, 3]], {"marker": "o", "mfc": "white", "ms": 5}),
+    ):
+        ax.plot(
+            *((span, [at, at]) if across else ([at, at], span)), color=ORANGE, solid_capstyle="butt", **style
+        )
+
+
+def history(
+    found: Comparison, unit: str = "Fish", ax: Axes | None = None, log: bool = True, since: int | None = None
+) -> Axes:
+    """Outcomes, the hindcast with its 80% band, and the season's forecast."""
+    ax, bands = _new(ax), found.chosen.quantiles().loc[since:]
+    past, seen = bands.iloc[:-1], found.observed.loc[since:]
+    ax.fill_between(past.index, past[0.1], past[0.9], color=BLUE, alpha=0.18, lw=0)
+    ax.plot(past[0.5], color=BLUE, lw=1, label="Hindcast, 80% band")
+    ax.plot(seen.where(seen > 0) if log else seen, "o", color=INK, ms=2.6, label="Observed")
+    _whisker(ax, found.season, bands.iloc[-1].to_numpy())
+    ax.plot(found.season, found.outcome, "x", color=INK)
+    _finish(ax, "Year", unit, "y" * log)
+    shown = pd.concat([seen, bands.iloc[-1, 1:-1]]).loc[lambda values: values > 0]
+    if len(shown):  # early bands can be wide enough to flatten everything else
+        ax.set_ylim((shown.min() / 2, shown.max() * 2) if log else (0, shown.max() * 1.25))
+    return ax
+
+
+def headlined(found: Comparison, name: str, unit: str, log: bool = True) -> Axes:
+    """A history whose title gives the forecast."""
+    ax = history(found, unit, log=log)
+    ax.set_title(
+        f"{name}, {found.best}: {found.why or f'{number(found.forecast, 3)} ({interval(found.chosen, found.season)})'}"
+    )
+    return ax
+
+
+def mark_levels(ax: Axes, levels: Mapping[str, float] | None, outside: bool = False) -> Axes:
+    """A broken line across for each named level, and the legend."""
+    for (name, level), dashes in zip((levels or {}).items(), cycle(("--", ":", "-.")), strict=False):
+        ax.axhline(level, color=INK, ls=dashes, lw=0.9, label=name or None)
+    if ax.get_legend_handles_labels()[0]:
+        legend = (
+            ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+            if outside
+            else ax.legend(fontsize=7.5)
+        )
+        for line in legend.get_lines():
+            line.set_linewidth(min(line.get_linewidth(), 6))
+    return ax
+
+
+def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes | None = None) -> Axes:
+    """Each stock's forecast beside its last ten outcomes."""
+    shown = {stock: found for stock, found in forecasts.items() if not found.why}
+    ax = _new(ax, height=0.9 + 0.16 * len(shown), left=1.5)
+    for at, found in enumerate(shown.values()):
+        recent = found.observed[found.observed > 0].tail(10)
+        ax.plot(recent, [at] * len(recent), "|", color="0.55", ms=9)
+        _whisker(ax, at, found.chosen.quantiles().iloc[-1].to_numpy(), across=True)
+        ax.plot(found.outcome, at, "x", color=INK)
+    _finish(ax, unit, "", "x").set_ylim(len(shown) - 0.4, -0.6)
+    ax.yaxis.set_major_formatter("{x}")
+    ax.set_yticks(range(len(shown)), [stock[:22] for stock in shown])
+    return ax
+
+
+def against_observed(
+    found: Comparison, ax: Axes | None = None, since: int | None = None, unit: str = "fish"
+) -> Axes:
+    """Hindcasts with their 90% intervals against outcomes, about the 1:1 line."""
+    ax, seen = _new(ax), found.observed.loc[since:].loc[lambda values: values > 0]
+    bands = found.chosen.at(seen.index).quantiles()
+    ax.vlines(seen, bands[0.05], bands[0.95], color=BLUE, lw=0.6, alpha=0.6)
+    ax.plot(seen, bands[0.5], "o", color=BLUE, ms=2.8)
+    ax.plot([seen.min(), seen.max()], [seen.min(), seen.max()], color=INK, lw=0.8)
+    return _finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
+
+
+def lines(
+    table: pd.DataFrame | pd.Series,
+    unit: str,
+    x: str = "Year",
+    ax: Axes | None = None,
+    log: bool = False,
+    levels: Mapping[str, float] | None = None,
+) -> Axes:
+    """A line for each column, and a dashed one across for each named level."""
+    table, outside = pd.DataFrame(table), ax is None
+    ax = _new(ax, right=1.9 if table.shape[1] > 1 or levels else 0.2)
+    for (name, values), marker in zip(table.items(), cycle("os^Dv<>PX*"), strict=False):
+        values = values.where(values > 0) if log else values
+        label = str(name) if table.shape[1] > 1 else None
+        ax.plot(
+            values,
+            marker=marker if len(table) < 80 and x.lower().endswith("year") else "",
+            ms=2.6,
+            lw=1.1,
+            label=label,
+        )
+    mark_levels(ax, levels, outside)
+    return _finish(ax, x, unit, "y" * log)
+
+
+def bars(
+    table: pd.DataFrame | pd.Series,
+    unit: str,
+    x: str = "Year",
+    ax: Axes | None = None,
+    levels: Mapping[str, float] | None = None,
+) -> Axes:
+    """Bars, stacked if there are several columns, with a dashed line across for each named level."""
+    table, outside = pd.DataFrame(table).fillna(0), ax is None
+    ax = _new(ax, right=1.9 if table.shape[1] > 1 or levels else 0.2)
+    base = table.cumsum(axis=1) - table
+    width = 72 * WIDTH * ax.get_position().width / (np.ptp(table.index) + 3) * 0.7 if len(table) else 1
+    for at, (name, values) in enumerate(table.items()):  # as thick lines, which draw far faster than patches
+        colour, label = (*PALETTE, INK, "0.85")[at % 12], str(name) if table.shape[1] > 1 else None
+        ax.vlines(table.index, base[name], base[name] + values, color=colour, lw=min(width, 16), label=label)
+    ax.axhline(0, color=INK, lw=0.6)
+    mark_levels(ax, levels, outside)
+    return _finish(ax, x, unit)
+
+
+def relation(
+    x: pd.Series,
+    y: pd.Series,
+    labels: tuple[str, str],
+    fitted: pd.Series | None = None,
+    mark: float = np.nan,
+    ax: Axes | None = None,
+    log: str = "",
+) -> Axes:
+    """y against x, with a fitted curve (indexed by x) and a dashed line at `mark`. `log` names log axes: "xy"."""
+    ax, pairs = _new(ax), pd.concat([x, y], axis=1).dropna()
+    pairs = pairs[(pairs > 0).all(axis=1)] if log else pairs
+    ax.plot(pairs.iloc[:, 0], pairs.iloc[:, 1], "o", color=INK, ms=3)
+    if fitted is not None:
+        ax.plot(fitted.sort_index(), color=BLUE)
+    if mark > 0:
+        ax.axvline(mark, color=ORANGE, ls="--")
+    return _finish(ax, *labels, log)
+
+
+def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None) -> Axes:
+    """The spread of draws, with a dashed line at the estimate."""
+    ax = _new(ax)
+    if len(draws):
+        sns.histplot(
+            x=draws,
+            bins=50,
+            binrange=tuple(np.quantile(draws, [0, 0.98])),
+            element="step",
+            stat="proportion",
+            ax=ax,
+        )
+        ax.axvline(mark, color=ORANGE, ls="--")
+    return _finish(ax, unit, "Share of draws (%)")
+
+
+def calibration(scores: Mapping[str, pd.DataFrame]) -> list[Axes]:
+    """How often outcomes fell below each quantile, and the log error year by year."""
+    left, right = axes = panels(2)
+    below = {
+        name: [(table["percentile"] < level).mean() for level in LEVELS] for name, table in scores.items()
+    }
+    left.plot([0, 1], [0, 1], color=INK, lw=0.8, ls=":")
+    lines(pd.DataFrame(below, LEVELS), "Outcomes below it (%)", "Forecast quantile (%)", left)
+    yearly = {name: table["log error"].groupby("year").mean() for name, table in scores.items()}
+    lines(pd.DataFrame(yearly), "Mean absolute log error", ax=right)
+    return axes

@@ -1,0 +1,2 @@
+# A SIMULATED brood table with a covariate.
+data: example

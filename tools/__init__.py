@@ -1,0 +1,1 @@
+"""Commands for maintainers: example data, generated docs and the benchmark."""
