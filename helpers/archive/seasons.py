@@ -62,7 +62,7 @@ def anchored(values: dict[str, Any], inputs: Collection[str], folder: Path) -> d
 
 def read_season(path: Path, inputs: Collection[str]) -> dict[str, Any]:
     """A season file's values. Its paths are relative to it."""
-    values = parse(decode(read_bytes(path, MAX_BYTES), path), str(path)) or {}
+    values = parse(decode(read_bytes(path, MAX_BYTES), path).replace("\xa0", " "), str(path))
     if not isinstance(values, dict):
         raise InputError(
             f"{path}: not a season file. Write one `name: value` to a line, with a space after the colon."

@@ -47,7 +47,7 @@ def text_of(cell: Any) -> str:
         return ""
     text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if not text.isascii():
-        text = re.sub("[\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
+        text = re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
     return " ".join(text.split())
 
 

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ MAX_ROWS = 500_000
 MAX_COLUMNS = 500
 UNSAVED_FORMULA = "a formula with no saved result"
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "'")
+# Read as Windows-1252: a run of accented signs, as other alphabets give, or a piece of UTF-8.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|(?:[‚ƒ].){3}|[ÂÃ][\x80-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -76,6 +79,9 @@ def decode(content: bytes, path: Path) -> str:
             text = content.decode(encoding).rstrip("\x1a\0")
         except UnicodeError:
             continue
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(text)):
+            line = text.count("\n", 0, odd.start()) + 1
+            raise InputError(f"{path}, line {line}: the text's encoding is unclear. Save it as CSV UTF-8.")
         if "\0" not in text:
             return text
     raise InputError(f"{path}: not a text file or a workbook. In Excel, save it as .xlsx or CSV UTF-8.")

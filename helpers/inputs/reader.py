@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from helpers.inputs.schema import Column, Table, plain
 HEADER_WITHIN = 50
 _NOTE = re.compile(r"#(?!N/A)|(?i:(sources?|notes?|remarques?)\s*:|(prepared|exported|generated|printed)\b)")
 _SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|somme|mean|average|avg|moyenne|median|min|max)\b")
-_SCALED = re.compile(r"(?i)[(\[].*(000|thousand|million|millier|\bk\b).*[)\]]")
+_SCALED = re.compile(r"(?i)[(\[].*(000(?!\d*[eE])|thousand|million|millier|\bk\b).*[)\]]")
 Row = tuple[int, list[Any]]
 
 
@@ -154,8 +155,10 @@ def _heading_problems(header: _Header, headings: list[str], reading: Reading) ->
     for heading in unused:
         for close in difflib.get_close_matches(plain(heading), absent, n=1, cutoff=0.85):
             problems.append(f"{place}, column {heading}: not a known column. Did you mean {absent[close]}?")
+    below = [text_of(cell) for row in header.top[header.row + 1 :][:1] for cell in row]
+    units = [text if re.search(r"[a-zA-Z]", text) else "" for text in below] + [""] * len(headings)
     for at, column in header.columns.items():
-        if column.kind == "count" and _SCALED.search(headings[at]):
+        if column.kind == "count" and _SCALED.search(f"{headings[at]} ({units[at]})"):
             problems.append(f"{place}, column {headings[at]}: the unit is scaled. Give single fish.")
     if unused:
         reading.notes.append(f"Columns not used: {', '.join(unused)}.")
@@ -180,7 +183,12 @@ def _body(header: _Header, headings: list[str], reading: Reading) -> list[Row]:
         if summary or (_NOTE.match(texts[0]) and (not dated or len(filled) <= 2 < len(headings))):
             passed.append(number)
         elif not any(re.fullmatch(r"[-+\d.,%\s]*\d[\d.,%\s]*|\d{4}\S?", texts[at]) for at in numeric):
-            wordy.append((number, padded))
+            if number == header.row + 2 and not any(
+                character.isdigit() for at in years for character in texts[at]
+            ):
+                passed.append(number)  # a row of units
+            else:
+                wordy.append((number, padded))
         else:
             rows += [row for row in wordy if sum(bool(text_of(cell)) for cell in row[1]) > 1]
             passed += [n for n, row in wordy if sum(bool(text_of(cell)) for cell in row) <= 1]
@@ -221,11 +229,14 @@ def _values(
 
 
 def _one_spelling(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Names that differ only in case take their commonest spelling."""
+    """Names that differ only in case, or by a final stop, take their commonest spelling."""
     for name in frame.select_dtypes("str"):
         counts = frame[name].value_counts().sort_index().sort_values(ascending=False, kind="stable")
         usual: dict[str, str] = {}
-        mended = {text: usual.setdefault(text.casefold(), text) for text in counts.index}
+        mended = {
+            text: usual.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+            for text in counts.index
+        }
         reading.notes += [f"{text} was read as {same}." for text, same in mended.items() if text != same]
         frame[name] = frame[name].map(mended).astype("str")
     return frame.sort_values(list(reading.table.keys), kind="stable")

@@ -36,11 +36,11 @@ def per_spawner(
 
 
 def _density_dependent(estimates: Estimates) -> Estimates:
-    wrong = (estimates.slopes[:, 1] >= 0) & estimates.location.notna()
-    reason = "the Ricker slope has the wrong sign (no density dependence)"
-    return estimates._replace(
-        location=estimates.location.mask(wrong), reasons=np.where(wrong, reason, estimates.reasons)
+    wrong = (estimates.slopes[:, 1] >= 0) & np.isfinite(estimates.centre)
+    reasons = np.where(
+        wrong, "the Ricker slope has the wrong sign (no density dependence)", estimates.reasons
     )
+    return estimates._replace(centre=np.where(wrong, np.nan, estimates.centre), reasons=reasons)
 
 
 def ricker(
@@ -93,10 +93,10 @@ def pooled(models: Sequence[Estimates]) -> Estimates:
     """Log forecasts weighted by 1 / variance (Cass 2002, equations 5 and 6), on the smaller df."""
     weights = [np.maximum(model.error, 1e-12) ** -2.0 for model in models]
     precision = np.sum(weights, axis=0)
-    location = sum(model.location * weight for model, weight in zip(models, weights, strict=True)) / precision
-    reasons = np.select([model.location.isna() for model in models], [m.reasons for m in models], "")
+    centre = np.average([model.centre for model in models], axis=0, weights=weights)
+    reasons = np.select([np.isnan(model.centre) for model in models], [m.reasons for m in models], "")
     df = np.min([model.df for model in models], axis=0)
-    return models[0]._replace(location=location, error=precision**-0.5, df=df, reasons=reasons)
+    return models[0]._replace(centre=centre, error=precision**-0.5, df=df, reasons=reasons)
 
 
 def shared_trend(

@@ -21,7 +21,6 @@ class Solution(NamedTuple):
     coefficients: np.ndarray
     inverse: np.ndarray  # of X'X
     rss: np.ndarray
-    rows: np.ndarray
 
 
 class Design(NamedTuple):
@@ -35,17 +34,19 @@ class Design(NamedTuple):
 
     def products(self) -> np.ndarray:
         """Each row's outer product; zero for a row with a gap."""
-        rows = np.where(self.complete[:, None], self.rows, 0)
-        return rows[:, :, None] * rows[:, None, :]
+        columns = np.where(self.complete, self.rows.T, 0)
+        return (columns[:, None] * columns).T
 
 
 def design(response: pd.Series, predictors: Predictors, intercept: bool = True) -> Design:
     """Line the predictors up with the response's years."""
     years = response.index
-    columns = [x if x.index.equals(years) else x.reindex(years) for x in (*predictors.values(), response)]
-    rows = np.column_stack([np.ones(len(years))] * intercept + [x.to_numpy(float) for x in columns])
-    rows[~np.isfinite(rows)] = np.nan
-    complete = ~np.isnan(rows).any(axis=1)
+    rows = np.ones((len(years), intercept + len(predictors) + 1), order="F")  # years are the long, fast axis
+    for at, x in enumerate((*predictors.values(), response), intercept):
+        rows[:, at] = (x if x.index.is_(years) else x.reindex(years)).values
+    finite = np.isfinite(rows)
+    rows[~finite] = np.nan
+    complete = finite.all(axis=1)
     origin = np.zeros(rows.shape[1])
     if intercept and complete.any():
         origin[1:] = rows[complete.argmax(), 1:]
@@ -53,22 +54,30 @@ def design(response: pd.Series, predictors: Predictors, intercept: bool = True) 
 
 
 def solve(sums: np.ndarray, rows: np.ndarray, least: int = 0) -> Solution:
-    """Solve each matrix of sums in a stack, where it has enough rows and its predictors vary."""
-    xx, xy, yy = sums[..., :-1, :-1], sums[..., :-1, -1], sums[..., -1, -1]
-    terms = xx.shape[-1]
-    size = np.sqrt(np.maximum(np.diagonal(xx, axis1=-2, axis2=-1), 1e-100))
-    sizes = size[..., :, None] * size[..., None, :]
-    unit = xx / sizes
-    ok = ((rows >= max(least, terms + LEAST_SPARE)) & (np.linalg.det(unit) > 1e-11))[..., None, None]
-    inverse = np.where(ok, np.linalg.inv(np.where(ok, unit, np.eye(terms))) / sizes, np.nan)
-    coefficients = (inverse @ xy[..., None])[..., 0]
-    return Solution(coefficients, inverse, np.maximum(yy - (coefficients * xy).sum(axis=-1), 0), rows)
+    """Solve each matrix of sums in a stack, where it has enough rows and its predictors vary.
+
+    Sweeping on each predictor in turn leaves the inverse, the coefficients and the residual sum of
+    squares in place. For matrices this small, that is several times faster than calling LAPACK.
+    """
+    terms = sums.shape[-1] - 1
+    swept = np.ascontiguousarray(sums.T)  # the stack's axes last, so each step is one long vector operation
+    tolerance = np.where(rows.T >= max(least, terms + LEAST_SPARE), 1e-11, np.nan)
+    for at in range(terms):
+        row = swept[at]
+        reciprocal = 1 / np.where(row[at] > tolerance * sums.T[at, at], row[at], np.nan)
+        scaled = row * reciprocal
+        swept = swept - row[:, None] * scaled
+        swept[at] = swept[:, at] = scaled
+        swept[at, at] = -reciprocal
+    done = swept.T
+    return Solution(done[..., -1, :-1], -done[..., :-1, :-1], np.maximum(done[..., -1, -1], 0))
 
 
 class Estimates(NamedTuple):
     """Predictions on the scale of the regression, with the fit behind each."""
 
-    location: pd.Series
+    years: pd.Index
+    centre: np.ndarray
     error: np.ndarray
     df: np.ndarray
     reasons: np.ndarray
@@ -76,11 +85,16 @@ class Estimates(NamedTuple):
     variance: np.ndarray
     r2: np.ndarray
 
+    @property
+    def location(self) -> pd.Series:
+        """The predictions by year."""
+        return pd.Series(self.centre, self.years)
+
     def shifted(self, offset: pd.Series, reason: str) -> "Estimates":
         """With a known amount added. A year that lacks it has no prediction, for the reason given."""
-        offset = offset.reindex(self.location.index)
-        reasons = np.where(offset.isna(), reason, self.reasons)
-        return self._replace(location=self.location + offset, reasons=reasons)
+        amounts = offset.reindex(self.years).to_numpy(float)
+        reasons = np.where(np.isnan(amounts), reason, self.reasons)
+        return self._replace(centre=self.centre + amounts, reasons=reasons)
 
     def predictive(self, scale: Scale = LOG) -> Predictive:
         """As a distribution on the natural scale."""
@@ -89,7 +103,9 @@ class Estimates(NamedTuple):
 
 def delayed(stack: np.ndarray, lag: int) -> np.ndarray:
     """Row t becomes what was row t - lag, with zeros before."""
-    return np.concatenate([np.zeros((lag, *stack.shape[1:])), stack])[: len(stack)]
+    moved = np.zeros_like(stack)
+    moved[lag:] = stack[: max(len(stack) - lag, 0)]
+    return moved
 
 
 def estimate(
@@ -100,19 +116,20 @@ def estimate(
     df = rows - x.shape[1]
     variance = fits.rss / np.maximum(df, 1)
     leverage = np.einsum("ti,tij,tj->t", x, fits.inverse, x)
-    location = (x * fits.coefficients).sum(axis=1) + data.origin[-1]
+    location = np.einsum("ti,ti->t", x, fits.coefficients) + data.origin[-1]
     spread = sums[:, -1, -1] - sums[:, 0, -1] ** 2 / np.maximum(sums[:, 0, 0], 1e-100)
 
     needed = max(least, x.shape[1] + LEAST_SPARE)
-    reasons = np.full(len(x), "a predictor is constant, or repeats another", dtype=object)
-    flat = (variance <= 1e-13 * sums[:, -1, -1]) & np.isfinite(location)
+    reasons = np.empty(len(x), dtype=object)
+    reasons.fill("a predictor is constant, or repeats another")
+    flat = variance <= 1e-13 * sums[:, -1, -1]
     reasons[flat] = "the past values leave no error to estimate"
     reasons[rows < needed] = f"fewer than {needed} earlier years to fit"
     for name, gaps in zip(data.names, np.isnan(x).T, strict=True):
         reasons[gaps] = f"no value for {name}"
     location[flat] = np.nan
     error, r2 = np.sqrt(variance * (1 + leverage + drift)), 1 - fits.rss / np.maximum(spread, 1e-100)
-    return Estimates(pd.Series(location, data.years), error, df, reasons, fits.coefficients, variance, r2)
+    return Estimates(data.years, location, error, df, reasons, fits.coefficients, variance, r2)
 
 
 def expanding(
@@ -131,8 +148,8 @@ def expanding(
     """
     data = design(response, predictors, intercept)
     products = data.products()
-    sums = np.cumsum(products, axis=0)
-    rows = np.cumsum(data.complete)
+    sums = products.cumsum(axis=0)
+    rows = data.complete.cumsum()
     if newest is not None and waiting:
         partial = design(newest.reindex(data.years), predictors, intercept)
         partial = partial._replace(rows=partial.rows + partial.origin - data.origin)

@@ -35,7 +35,7 @@ def log_power(older: pd.Series, younger: pd.Series, **window: Any) -> Predictive
     """The log-log sibling model times ForecastR's bias correction, exp(s²(n - 2) / 2n)."""
     fits = sibling(older, younger, **window)
     shift = fits.variance * fits.df / np.maximum(fits.df + 2, 1) / 2
-    return fits._replace(location=fits.location + shift).predictive()
+    return fits._replace(centre=fits.centre + shift).predictive()
 
 
 def naive_mean(observed: pd.Series, years: int) -> Predictive:

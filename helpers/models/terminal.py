@@ -62,7 +62,7 @@ def best_sibling(abundance: pd.DataFrame, predictor: pd.DataFrame, age: int, yea
     if broods.empty:
         return SiblingChoice(Predictive.unavailable([year], "too few earlier broods"), {})
     fits = {ages: sibling(older, total, least=LEAST_BROODS) for ages, total in sums.items()}
-    r2 = {ages: float(fit.r2[-1]) for ages, fit in fits.items() if np.isfinite(fit.location.iloc[-1])}
+    r2 = {ages: float(fit.r2[-1]) for ages, fit in fits.items() if np.isfinite(fit.centre[-1])}
     best = max(r2, key=lambda ages: r2[ages], default=sets[0])
     return SiblingChoice(fits[best].predictive().later(age).at([year]), r2)
 

@@ -12,12 +12,18 @@ from helpers.models.kalman import drifting
 
 LEAST_RESIDUALS = 3
 
+
+def _current(series: pd.Series) -> pd.Series:
+    """Whether any of the last three years has a value. Without one, a long-run mean is no forecast."""
+    return series.rolling(3, min_periods=0).count() > 0
+
+
 # Each rule gives Z(t+1) from Z up to t, and says how many years it reads.
 RULES: dict[str, tuple[Callable[[pd.Series], pd.Series], int]] = {
     "LLY": (lambda z: z, 1),
     "3YRA": (lambda z: z.rolling(3).mean(), 3),
     "5YRA": (lambda z: z.rolling(5).mean(), 5),
-    "nYRA": (lambda z: z.expanding().mean(), 1),
+    "nYRA": (lambda z: z.expanding().mean().where(_current(z)), 3),
     "RAT1": (lambda z: z * z / z.shift(), 2),
     "RAT3": (lambda z: z * (z / z.shift()).rolling(3).mean(), 4),
 }
@@ -65,7 +71,7 @@ def cycle_line(observed: pd.Series, period: int = 4, lag: int = 1) -> Predictive
 
 def local_level(observed: pd.Series, scale: Scale = LOG, lag: int = 1) -> Predictive:
     """A mean that drifts: the Kalman regression with no predictor."""
-    stale = observed.shift(lag).rolling(3, min_periods=0).count() == 0
+    stale = ~_current(observed.shift(lag))
     return (
         drifting(scale.forward(observed), {}, lag)
         .predictive(scale)

@@ -6,7 +6,6 @@ import pandas as pd
 
 from helpers.public.sources import Imported
 
-
 CODES = {
     "QUAL": "Big Qualicum",
     "QSM": "Quinsam",  # QUIN is the Quinault

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from helpers.errors import InputError
 from helpers.workspace import SHIPPED, data_cache
 
-
 Imported = tuple[Any, list[str]]  # a tidy frame, and notes on it
 
 

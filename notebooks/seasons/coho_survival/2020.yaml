@@ -5,4 +5,5 @@ indicators: public
 thompson: public
 euphausiids: null
 salinity: null
+official_coho: null
 forecast_as_return: []

@@ -1,0 +1,39 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from helpers.inputs.loading import load
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+SALMONCAST = [sys.executable, "-m", "helpers"]
+
+
+def salmoncast(*words, cwd=None):
+    return subprocess.run([*SALMONCAST, *map(str, words)], capture_output=True, text=True, cwd=cwd)
+
+
+def series(values, first=2000):
+    return pd.Series(values, range(first, first + len(values)), dtype=float)
+
+
+def stock_and_recruits(seed=0, years=40):
+    random = np.random.default_rng(seed)
+    spawners = series(random.uniform(200, 3000, years), 1960)
+    return spawners, spawners * np.exp(1.5 - spawners / 1500 + random.normal(0, 0.4, years))
+
+
+def table(name, source="example"):
+    return load({name: str(source)})[name]
+
+
+def saved(frame, folder, name="table"):
+    frame.to_csv(folder / f"{name}.csv", index=False)
+    return str(folder / f"{name}.csv")
+
+
+def forecast_rows(notebook):
+    return notebook.report.results.tables()[0]

@@ -1,0 +1,80 @@
+import hashlib
+import http.server
+import threading
+
+import pytest
+from support import saved
+
+from helpers.cli import main
+from helpers.errors import InputError
+from helpers.inputs.loading import load
+from helpers.public.fetch import fetch
+from helpers.public.sources import FILES, IMPORTS, PublicFile
+from helpers.workspace import data_cache
+
+CONTENT = b"year,count\n2000,1\n"
+FILE = PublicFile(
+    "key", "a b.csv", "owner/repo", "c0ffee", "data/a b.csv", hashlib.sha256(CONTENT).hexdigest(), "", ""
+)
+
+
+@pytest.fixture
+def server(monkeypatch):
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            served.paths.append(self.path)
+            self.send_response(served.status)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(served.body)
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as served:
+        served.paths, served.status, served.body, served.host = (
+            [],
+            200,
+            CONTENT,
+            f"http://127.0.0.1:{served.server_port}",
+        )
+        threading.Thread(target=served.serve_forever, args=[0.01], daemon=True).start()
+        yield served
+        served.shutdown()
+
+
+def test_a_file_is_downloaded_once_from_its_pinned_address(server):
+    for _ in range(2):
+        fetch(files=[FILE], host=server.host)
+    assert FILE.cached.read_bytes() == CONTENT and server.paths == ["/owner/repo/c0ffee/data/a%20b.csv"]
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "message"),
+    [(200, CONTENT.upper(), "wrong SHA-256"), (200, CONTENT[:5], "--from DIR"), (404, CONTENT, "--from DIR")],
+)
+def test_a_bad_download_leaves_the_cache_as_it_was(status, body, message, server):
+    data_cache().mkdir()
+    FILE.cached.write_bytes(b"older")
+    server.status, server.body = status, body
+    with pytest.raises(InputError, match=message):
+        fetch(files=[FILE], host=server.host)
+    assert {path.name: path.read_bytes() for path in data_cache().iterdir()} == {"a b.csv": b"older"}
+
+
+def test_a_folder_that_lacks_the_files(tmp_path, capsys):
+    assert main(["fetch", "--from", str(tmp_path)]) == 2
+    assert FILES["fraser"].file in capsys.readouterr().err and not list(data_cache().iterdir())
+
+
+def test_absent_or_altered_files_send_the_user_to_fetch():
+    with pytest.raises(InputError, match="not in .* Run `salmoncast fetch`"):
+        load({"pink": "public"})
+    data_cache().mkdir()
+    FILES["pink"].cached.write_text("edited")
+    with pytest.raises(InputError, match="changed since it was fetched"):
+        load({"pink": "public"})
+
+
+@pytest.mark.parametrize("name", IMPORTS)
+def test_each_import_passes_the_checks_on_an_analysts_table(name, public, tmp_path):
+    imported = load({name: "public"})[name]
+    assert load({name: saved(imported, tmp_path)})[name].equals(imported) and len(imported) > 20

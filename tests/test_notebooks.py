@@ -1,0 +1,154 @@
+"""Parameters, thin data and explorers, with each notebook's cells run in this process."""
+
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+from support import forecast_rows, saved, table
+
+from helpers import workspace
+from helpers.archive.plan import plan
+from helpers.errors import InputError
+from helpers.report import plots
+from tools.inprocess import run_cells
+
+
+def test_an_override_is_used_and_its_reason_shown():
+    r = run_cells(
+        "coho_survival",
+        overrides={"Inch": {"model": "3YRA", "reason": "Poor <b>smolts</b>"}},
+        thresholds={"Inch": 0.022},
+    )
+    assert r.forecasts["Inch"].best == "3YRA"
+    assert "where the rule chose LLY. Reason: Poor &lt;b&gt;smolts" in r.html
+    assert '0.0220</td><td class="word">50%' in r.html
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"overrides": {"Quinsan": {"model": "LLY", "reason": "x"}}}, "Did you mean Quinsam"),
+        ({"overrides": {"Inch": {"model": "3RYA", "reason": "x"}}}, "Did you mean 3YRA"),
+        ({"thresholds": {"Inche": 0.1}}, "Did you mean Inch"),
+        ({"season": 2030}, "2030 cannot be forecast"),
+    ],
+)
+def test_names_that_only_the_data_can_check(values, message):
+    with pytest.raises(InputError, match=message):
+        run_cells("coho_survival", **values)
+
+
+def test_the_optional_coho_tables(run):
+    r = run("coho_survival", "example")
+    assert r.inside["Strait of Georgia"].best == "salinity, refitted"
+    known = r.mean_survival.loc[1996:2003]
+    cpue = table("cpue").set_index("year")["cpue"]
+    logit = np.polyval(np.polyfit(cpue[known.index], np.log(known / (1 - known)), 1), cpue[2004])
+    assert r.hatcheries["Georgia Basin hatcheries"].forecast == approx(1 / (1 + np.exp(-logit)))
+    assert r.mortality["total supplied"]["Quinsam", 2003] == approx(0.0057 + 0.0495)
+
+
+def test_one_thin_stock_stops_only_itself_and_its_totals(tmp_path):
+    broods = table("sockeye").query("stock in ['Chilko', 'Pitt'] or (stock == 'Gates' and brood_year > 2018)")
+    r = run_cells("fraser_sockeye_pink", "example", sockeye=saved(broods, tmp_path), season=2024)
+    assert r.forecasts["Chilko"].forecast > 0 and r.sums["Summer"].forecast > 0
+    assert r.sums["Total sockeye"].why.startswith("Gates") and "No forecast for Gates" in r.html
+    assert not {"Pink", "Gates", "Early Summer", "Total sockeye"} & set(forecast_rows(r)["stock"])
+
+
+def test_a_constant_stock_and_a_wrong_slope(tmp_path):
+    coho = table("indicators", "published")
+    coho.loc[coho["stock"] == "Salmon", "survival"] = 0.05
+    r = run_cells("coho_survival", indicators=saved(coho, tmp_path))
+    assert "No forecast for Salmon: the series is constant" in r.html and r.forecasts["Inch"].forecast > 0
+    broods = table("broods", "published").eval("production = production * spawners ** 3 / 1e11")
+    r = run_cells("cowichan_escapement_goal", broods=saved(broods, tmp_path), draws=100)
+    assert r.report.headline.endswith("the Ricker slope has the wrong sign.")
+
+
+def test_the_wcvi_example_uses_the_full_method(run):
+    r = run("wcvi_chinook", "example")
+    assert r.coast["WCVI"].best == "sum of stocks" and len(r.forecasts) == 4
+    assert r.coast["WCVI"].forecast == approx(sum(found.forecast for found in r.forecasts.values()))
+    assert r.table_4["terminal return"]["average", "total"] == approx(r.forecasts["Somass"].forecast)
+    assert "Brood 2019 was not tagged. Its exploitation rates are means" in r.html and "below Sgen" in r.html
+
+
+@pytest.mark.parametrize("forecast", workspace.notebooks())
+def test_every_example_is_labelled_wherever_it_shows(forecast, run):
+    r = run(forecast, "example")
+    assert r.report.headline.startswith("Simulated data.") and "salmoncast fetch" in r.html
+    assert r.html.count("<caption>") == r.html.count("<caption>Simulated data.") > 3
+
+
+EXPLORED = {
+    "coho_survival": (
+        {"stock": "Inch", "model": "sibling", "years_left_out": (1990,), "reason": "Jacks"},
+        {"overrides": {"Inch": {"model": "sibling", "reason": "Jacks"}}},
+    ),
+    "fraser_sockeye_pink": (
+        {"stock": "Gates", "model": "pooled", "broods_left_out": (1990,)},
+        {"pinned_models": {"Gates": "pooled"}, "left_out": {"Gates": [1990]}},
+    ),
+    "cowichan_escapement_goal": (
+        {"covariate": "phat", "broods_left_out": (1981, 1995)},
+        {"covariate": "phat", "left_out": [1981, 1995]},
+    ),
+    "central_coast": (
+        {"stock": "Area 7 coho", "model": "RAT3", "coho_exploitation_rate": 0.5},
+        {"coho_rates": {"7": 0.5}},
+    ),
+    "wcvi_chinook": (
+        {"exploitation_relative_to_recent": 1.5, "egg_target_millions": 12},
+        {"exploitation_scalar": 1.5, "egg_target": 12e6},
+    ),
+    "any_stock": (
+        {"age": 4, "model": "with sst", "years_left_out": (2020,)},
+        {"model": "with sst", "left_out": [2020]},
+    ),
+}
+
+
+@pytest.mark.parametrize("forecast", EXPLORED)
+def test_an_explorer_redraws_and_its_season_gives_what_it_showed(forecast, run, tmp_path, monkeypatch):
+    explorer, (choices, expected) = run(forecast, "example").explorer, EXPLORED[forecast]
+    titles, png = [], plots.png
+    monkeypatch.setattr(
+        plots, "png", lambda ax, simulated: titles.append(ax.get_title("left")) or png(ax, simulated)
+    )
+    explorer.redraw()
+    first = bytes(explorer.image.value)
+    for name, value in choices.items():
+        explorer.controls[name].value = value
+    assert (
+        first.startswith(b"\x89PNG") and bytes(explorer.image.value) != first and explorer.message.value == ""
+    )
+
+    explorer.folder = tmp_path
+    explorer.button.click()
+    values = plan(forecast, file=tmp_path / "my-season.yaml").settings.values
+    assert {name: values[name] for name in expected} == expected
+    explorer.button.click()
+    assert "exists already" in explorer.message.value
+
+    again = run_cells(forecast, **values)
+    archived = {
+        "coho_survival": lambda: again.forecasts["Inch"].forecast,
+        "fraser_sockeye_pink": lambda: again.forecasts["Gates"].forecast,
+        "cowichan_escapement_goal": lambda: again.goal["Smsy"],
+        "central_coast": lambda: again.spawning["Area 7 coho"].forecast,
+        "wcvi_chinook": lambda: again.forecasts["Somass"].forecast,
+        "any_stock": lambda: again.by_age[4].forecast,
+    }[forecast]()
+    shown = re.search(r"(?:: |Smsy )([\d,.]+)", titles[-1])[1]
+    assert float(shown.replace(",", "")) == approx(archived, rel=0.01)
+
+
+def test_an_explorer_shows_its_errors(run, tmp_path):
+    explorer = run_cells("coho_survival").explorer
+    explorer.folder = tmp_path
+    explorer.controls["model"].value = "euphausiid"
+    assert "no model called euphausiid" in explorer.message.value
+    explorer.button.click()
+    assert "give a reason" in explorer.message.value and not list(tmp_path.glob("*.yaml"))

@@ -1,0 +1,82 @@
+"""Files that must stay in step with each other."""
+
+import importlib
+import re
+import tomllib
+from importlib.metadata import version
+
+import nbformat
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT, table
+
+import helpers
+from helpers import workspace
+from helpers.archive.plan import declared, meanings, plan
+from helpers.inputs.tables import TABLES
+from tools import examples, reference
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_pins_satisfy_pyproject_and_conda_uses_them():
+    project = tomllib.loads(text("pyproject.toml"))["project"]
+    pins = dict(re.findall(r"(?m)^([\w.-]+)==([^ \n]+)", text("requirements.txt")))
+    for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
+        assert (
+            version(needed.name) in needed.specifier
+            and pins[canonicalize_name(needed.name)] in needed.specifier
+        )
+    assert "://" not in text("requirements.txt") and project["version"] == helpers.__version__
+    python, _, through_pip = yaml.safe_load(text("environment.yml"))["dependencies"]
+    assert through_pip == {"pip": ["-r requirements.txt", "-e ."]}
+    assert python.removeprefix("python=") in Requirement(f"python{project['requires-python']}").specifier
+
+
+@pytest.mark.parametrize("name", workspace.notebooks())
+def test_notebooks_are_clean_short_celled_and_documented(name):
+    path = workspace.notebook(name)
+    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    assert max(len(cell.source.splitlines()) for cell in code[2:]) <= 35  # after the imports and parameters
+    assert all(meanings(path)[parameter] for parameter in declared(path).values)
+    assert set(declared(path).inputs) <= set(TABLES)
+    assert all(plan(name, season).notebook == path for season in workspace.seasons(path))
+
+
+def test_the_reference_pages_are_current():
+    assert (text("docs/columns.md"), text("docs/parameters.md")) == (
+        reference.columns(),
+        reference.parameters(),
+    )
+
+
+def test_the_examples_are_what_the_generator_makes(tmp_path):
+    examples.write(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {
+        path.name for path in (ROOT / "data/examples").iterdir()
+    }
+    for path in tmp_path.iterdir():
+        pd.testing.assert_frame_equal(table(path.stem, path), table(path.stem))
+
+
+def test_every_public_name_exists():
+    listed = re.findall(r"(?m)^\| `(helpers[\w.]*)` \| (.*) \|$", text("docs/api.md"))
+    assert len(listed) > 20
+    for module, names in listed:
+        assert [
+            name
+            for name in re.findall(r"`(\w+)`", names)
+            if not hasattr(importlib.import_module(module), name)
+        ] == []
+
+
+def test_links_between_pages_lead_somewhere():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        targets = re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
+        assert [target for target in targets if not (path.parent / target).exists()] == [], path

@@ -1,0 +1,136 @@
+"""The reports' printed figures, and the skill that the ensemble must keep."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from support import ROOT
+
+from helpers.distributions.predictive import LEVELS
+from tools import printed, validation
+from tools.inprocess import run_cells
+from tools.markdown import page
+
+
+def checks(section, run):
+    return {check.item: check for check in section(run)}
+
+
+@pytest.mark.parametrize("section", [printed.coho, printed.cowichan])
+def test_every_figure_agrees_or_has_a_stated_reason(section, run):
+    assert [check for check in section(run) if not (check.agrees or check.reason)] == []
+
+
+def test_coho(run):
+    found = checks(printed.coho, run)
+    assert all(
+        found[f"Table 11, {stock}: {what}"].agrees for stock in printed.TABLE_11 for what in ("model", "50%")
+    )
+    assert found["Table 14, Total Thompson: 50%"].ours == approx(34_271, abs=1)
+    assert found["Table 6, Chilliwack: RAT3 MAD"].ours == approx(0.0169, abs=1e-4)
+    assert [found[f"Table 9, {stock}: adults"].ours for stock in ("Quinsam", "Big Qualicum")] == approx(
+        [81, 126], abs=0.5
+    )
+    assert found["Table 30: p_inside"].ours == approx(0.384, abs=5e-4)
+    assert "Euphausiid biomass for Carnation (13) is outside the range" in run("coho_survival", "2004").html
+
+
+def test_cowichan(run):
+    r = run("cowichan_escapement_goal", "2005")
+    assert r.estimates["Smsy"].tolist() == approx([4763, 6515, 18_865, 13_993, 3724, 5128, 5245], abs=1)
+    assert r.spread["Smsy"][[0.05, 0.95]].tolist() == approx([4170, 16_700], rel=0.02)
+    assert r.failed_share == approx(0.014, abs=0.002)
+
+
+def test_cowichan_production_can_be_rebuilt(public, run):
+    r = run("cowichan_escapement_goal", "2005")
+    assert r.goal["Smsy"] == approx(6514, abs=2)
+    assert r.check["rebuilt / given"].median() == approx(1, abs=0.1) and r.escapement.index.max() == 2023
+    assert (
+        run_cells("cowichan_escapement_goal", production="rebuilt", draws=100)
+        .table["production"]
+        .equals(r.rebuilt)
+    )
+
+
+def test_fraser(public, run):
+    found = checks(printed.fraser, run)
+    assert sum(abs(found[stock].ratio - 1) <= 0.1 for stock in printed.TABLE_1) >= 13
+    assert found["Sum of the 18"].ratio == approx(1, abs=0.1)
+
+
+def test_pink_with_fry(public, peers):
+    r = run_cells("fraser_sockeye_pink", "2003", pink_fry=str(peers / "pink_fry.csv"))
+    assert r.pinks["Pink"].best == "fry + salinity Jul-Sep"
+    assert r.pinks["Pink"].forecast / 17_273_000 == approx(1.24, abs=0.02)
+
+
+def test_central_coast(public, run):
+    found, r = checks(printed.central, run), run("central_coast", "2002")
+    assert [found[stock].ratio for stock in printed.TABLES_2_TO_4] == approx([1] * 10, abs=0.15)
+    assert [stock for stock, each in r.forecasts.items() if each.why] == ["Kimsquit", "Area 10 chum"]
+    assert "Area 9 chum: coverage" in r.html
+    coho = checks(printed.central_coho, run)
+    assert coho["Area 7 coho: 3YRA return"].ratio == approx(1.03, abs=0.01)
+    assert "wrong sign" in coho["Area 13 coho: Smax"].ours
+
+
+def test_wcvi(public, run):
+    r = run("wcvi_chinook", "2023")
+    assert r.given_table["terminal return"].xs("total", level="age").tolist() == approx(
+        [144_488, 91_599, 118_044], rel=1e-3
+    )
+    assert r.record["MAPE"]["Somass"] <= 0.26
+    assert r.forecasts["Somass"].outcome == 196_486 and r.returns["Somass"][4][2016] == approx(45_547, abs=1)
+    assert "Brood 2019 was not tagged" in r.html and "ratio method" in r.html
+
+
+@pytest.mark.parametrize("key", ["robertson_hrj", "cowichan_hrj"])
+def test_cohorts_match_the_committees(key, public, run):
+    errors = printed.cohort_errors(key, run)
+    assert len(errors) >= 26 and errors.median() < 0.005
+
+
+def test_the_fraser_targets_from_the_retrospective_alone(public, run):
+    rows = run("fraser_sockeye_pink", "2027").report.results.tables()[1].dropna(subset="observed")
+    rows = rows[
+        rows["stock"].isin(printed.TABLE_1) & (rows["age"] == "total") & rows["year"].between(1996, 2025)
+    ]
+    ours, theirs = (
+        each.pivot(index=["year", "stock", "observed"], columns="probability", values="value")
+        for each in (rows.query("selected == 'true'"), rows.query("model == 'report method'"))
+    )
+
+    def error(forecasts):
+        return np.log(forecasts[0.5] / np.maximum(forecasts.index.get_level_values("observed"), 1)).abs()
+
+    seen = ours.index.get_level_values("observed")
+    assert len(error(ours).loc[2009:2020]) == 18 * 12 and error(ours).loc[2009:2020].mean() <= 0.98
+    assert error(ours).mean() <= 0.9 * error(theirs).mean()
+    assert 0.74 <= ((ours[0.1] <= seen) & (seen <= ours[0.9])).mean() <= 0.86
+
+
+@pytest.mark.parametrize(
+    ("forecast", "season"),
+    [
+        ("coho_survival", "2020"),
+        ("fraser_sockeye_pink", "2026"),
+        ("fraser_sockeye_pink", "2027"),
+        ("central_coast", "2026"),
+        ("wcvi_chinook", "2024"),
+    ],
+)
+def test_later_seasons_give_whole_distributions(forecast, season, public, run):
+    rows = run(forecast, season).report.results.tables()[0].dropna(subset="probability")
+    assert set(rows["year"]) == {int(season)}
+    for _, each in rows.groupby(["stock", "quantity", "age", "model"]):
+        assert set(LEVELS) <= set(each["probability"]) and each["value"].is_monotonic_increasing
+    assert (
+        rows.query("selected == 'true'").groupby(["stock", "quantity", "age"])["model"].nunique().max() == 1
+    )
+
+
+@pytest.mark.parametrize(("name", "title"), [("validation", "Validation"), ("skill", "Forecast skill")])
+def test_the_generated_pages_are_current(name, title, public, run):
+    assert (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") == page(
+        title, "make docs", getattr(validation, name)(run)
+    )

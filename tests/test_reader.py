@@ -1,0 +1,145 @@
+import openpyxl
+import pandas as pd
+import pytest
+from support import table
+
+from helpers.errors import InputError
+from helpers.inputs import files
+from helpers.inputs.loading import load, restore
+
+CLEAN = "stock,brood_year,smolts,adult_return,survival\nRivière,2000,41500,1250.5,0.03\nRivière,2001,39000,,0.125\n"
+FRENCH = "stock;brood_year;smolts;adult_return;survival\nRivière;2000;41\xa0500;1 250,5;3 %\nRivière;2001;39000;;0,125\n"
+HEAD, FIRST, SECOND = CLEAN.splitlines()
+ORDINARY = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 unmarked": CLEAN.encode("utf-16-be"),
+    "Windows-1252": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "French Excel": FRENCH.encode("cp1252"),
+    "separator line": "sep=;\n" + FRENCH,
+    "thousands and percent": CLEAN.replace("41500", '"41,500"').replace("0.125", "12.5%"),
+    "percent in the heading": CLEAN.replace("survival", "Survival (%)")
+    .replace("0.03", "3")
+    .replace("0.125", "12.5"),
+    "headings": CLEAN.replace(HEAD, " STOCK ,Brood Year,Smolts (fish),adult-return,Survival"),
+    "titles and footers": f"Coho, final\n\n{HEAD}\n,,fish,fish,-\n{FIRST}\n,,,,\n{SECOND}\nTotal,,80500,,\nSource: DFO, 2004\nDraft\n",
+    "order": "survival,adult_return,smolts,brood,stock\n0.125,,39000,2001,Rivière\n0.03,1250.5,41500,2000,Rivière\n",
+    **{code: CLEAN.replace(",,", f",{code},") for code in ("NA", "N/A", "#N/A", "unk", "-", "N/O", "N/I")},
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="indicators", codes=()):
+        path = tmp_path / "mine.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load({name: str(path)}, codes)[name]
+
+    return read
+
+
+@pytest.mark.parametrize("form", ORDINARY)
+def test_ordinary_files_read_as_the_clean_one(form, read):
+    clean = read(CLEAN)
+    assert clean.iloc[0].dropna().tolist() == ["Rivière", 2000, 41500, 1250.5, 0.03]
+    pd.testing.assert_frame_equal(read(ORDINARY[form]), clean, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2001", "2000", "row 3: repeats row 2"),
+        ("2001", "01", "row 3, column brood_year: 01 is not a year"),
+        ("2001", "2OO1", "row 3, column brood_year"),
+        ("39000", "-5", "row 3, column smolts: -5 is negative"),
+        ("39000", "about 40", 'row 3, column smolts: "about 40" is not a number'),
+        ("39000", '"39,00"', "row 3, column smolts: .* decimals"),
+        ("39000", "1e999", "impossibly large"),
+        ("0.125", "12.5", "row 3, column survival: 12.5 is above 1"),
+        ("41500", "41,500", "row 2: has more cells"),
+        ("41500", "415", "row 2, column adult_return: is more than smolts"),
+        ("Rivière,2001", ",2001", "row 3, column stock: is empty"),
+        ("smolts", "smolt", "Did you mean smolts"),
+        ("smolts", "smolts (thousands)", "the unit is scaled"),
+        ("survival", "smolts", "two columns are both smolts"),
+        ("brood_year", "when", "there is no column brood_year"),
+        (CLEAN, HEAD, "no rows"),
+        (CLEAN, "", "no headings"),
+        (CLEAN, "stock;brood_year;adult_return\nA;2000;1,250\n", "thousands or decimals"),
+    ],
+)
+def test_faults_are_refused_with_their_place(old, new, message, read):
+    with pytest.raises(InputError, match=f"mine.csv.*{message}"):
+        read(CLEAN.replace(old, new))
+
+
+def test_every_fault_of_every_file_comes_at_once(tmp_path):
+    (tmp_path / "a.csv").write_text(CLEAN.replace("39000", "x").replace("0.03", "3"), encoding="utf-8")
+    with pytest.raises(InputError) as error:
+        load({"indicators": str(tmp_path / "a.csv"), "thompson": str(tmp_path / "b.csv")})
+    assert [part in str(error.value) for part in ("row 2", "row 3", "b.csv: there is no such file")] == [
+        True
+    ] * 3
+
+
+def test_an_unclear_encoding_is_refused(read):
+    with pytest.raises(InputError, match="line 2.*CSV UTF-8"):
+        read(CLEAN.replace("Rivière", "Камчатка").encode("cp1251"))
+
+
+def test_limits(read, monkeypatch, tmp_path):
+    monkeypatch.setattr(files, "MAX_ROWS", 2)
+    with pytest.raises(InputError, match="limit of 2 rows"):
+        read(CLEAN)
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(files.MAX_BYTES + 1)
+    with pytest.raises(InputError, match="limit of 50 MB"):
+        table("indicators", tmp_path / "huge.csv")
+
+
+def test_workbooks(tmp_path, read):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet("2004")
+    for row in (
+        ["Coho"],
+        [],
+        HEAD.split(","),
+        ["Rivière", 2000, "41,500", 1250.5, 0.03],
+        ["Rivière", 2001.0, 39000, "#N/A", 0.125],
+    ):
+        sheet.append(row)
+    book.save(path)
+    pd.testing.assert_frame_equal(table("indicators", path), read(CLEAN))
+    book.copy_worksheet(sheet)["C5"] = "=C4*2"
+    book.save(path)
+    pd.testing.assert_frame_equal(table("indicators", f"{path}#2004"), read(CLEAN))
+    for source, message in (
+        (path, "Name one"),
+        (f"{path}#2004 Copy", "row 5, column smolts: a formula"),
+        (f"{path}#204", "Did you mean 2004"),
+    ):
+        with pytest.raises(InputError, match=message):
+            table("indicators", source)
+    with pytest.raises(InputError, match="not a readable workbook"):
+        read(path.read_bytes()[:900])
+
+
+@pytest.mark.parametrize("name", ["=1+1", "NA", "'quoted", "007"])
+def test_names_come_back_from_the_archive_as_text(name, tmp_path):
+    (tmp_path / "a.csv").write_text(CLEAN.replace("Rivière", name))
+    inputs = load({"indicators": str(tmp_path / "a.csv")})
+    inputs.store(tmp_path / "inputs")
+    pd.testing.assert_frame_equal(
+        restore(tmp_path / "inputs")["indicators"], inputs["indicators"], check_exact=True
+    )
+    assert inputs["indicators"]["stock"][0] == name
+    assert "\n=" not in (tmp_path / "inputs" / "indicators.csv").read_text()
+
+
+def test_a_copy_of_an_example_is_still_simulated(tmp_path):
+    load({"creel": "example"}).store(tmp_path / "inputs")
+    assert load({"creel": str(tmp_path / "inputs" / "creel.csv")}).origin == "simulated"
+    assert load({"creel": "data/examples/creel.csv"}).origin == "simulated"
+    assert load({"thompson": "data/published/thompson.csv"}).origin == "user"

@@ -1,0 +1,111 @@
+"""The runner on small notebooks of its own, in real kernels."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+
+import nbformat
+import psutil
+import pytest
+from support import SALMONCAST, salmoncast
+
+SAVE = """
+(folder / "forecast.csv").write_text(f"stock,value\\nA,{value}\\n")
+(folder / "retrospective.csv").write_text("stock,value,observed\\n")
+(folder / "summary.json").write_text('{"year": 2000, "headline": "Done <b>"}')
+"""
+BODIES = {
+    "good": "value = size",
+    "unsteady": "value = time.time() % 1 + 1",
+    "failing": "1 / 0",
+    "exiting": "sys.exit(0)",
+    "dying": "os._exit(1)",
+    "slow": "time.sleep(300)",
+}
+
+
+@pytest.fixture
+def space(tmp_path):
+    (tmp_path / "notebooks" / "seasons").mkdir(parents=True)
+    for name, body in BODIES.items():
+        start = f"""import os, pathlib, sys, time
+folder = pathlib.Path(os.environ["SALMONCAST_RUN"])
+pathlib.Path("{name}.pid").write_text(str(os.getpid()))"""
+        cells = [nbformat.v4.new_code_cell(source) for source in ("size: int = 1", start, body, SAVE)]
+        cells[0].metadata.tags = ["parameters"]
+        metadata = {
+            "kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"}
+        }
+        nbformat.write(
+            nbformat.v4.new_notebook(cells=cells, metadata=metadata), tmp_path / "notebooks" / f"{name}.ipynb"
+        )
+    return tmp_path
+
+
+def runs(space):
+    return sorted(path.parent for path in space.glob("outputs/*/*/*/run.json"))
+
+
+def assert_tidy(space):
+    pids = [int(path.read_text()) for path in space.glob("notebooks/*.pid")]
+    assert pids and not any(map(psutil.pid_exists, pids))
+    assert not list(space.glob("outputs/.*")) and not list(space.glob("outputs/failed/*/forecast.csv"))
+
+
+def test_failures_are_plain_and_do_not_stop_the_rest(space):
+    done = salmoncast(
+        "run", "failing", "exiting", "dying", "slow", "good", "--jobs", 3, "--timeout", 15, cwd=space
+    )
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    for message in (
+        "failing: cell 4 failed with ZeroDivisionError",
+        "exiting: cell 4 failed with SystemExit",
+        "dying: the kernel died",
+        "slow: timed out",
+    ):
+        assert message in done.stderr
+    assert [run.parts[-3] for run in runs(space)] == ["good"]
+    assert [
+        nbformat.read(path, 4).cells[0].source[:10] for path in space.glob("outputs/failed/*/failed.ipynb")
+    ] == ["FAILED RUN"] * 4
+    assert "Done &lt;b&gt;" in (space / "outputs" / "index.html").read_text()
+    assert_tidy(space)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_keeps_finished_runs_and_stops_the_rest(space):
+    command = [*SALMONCAST, "run", "good", "slow", "failing", "--jobs", "1"]
+    process = subprocess.Popen(command, cwd=space, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    while process.poll() is None and not (space / "notebooks" / "slow.pid").exists():
+        time.sleep(0.1)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.communicate(timeout=60)[1].split("\n")[1:3] == [
+        "slow: interrupted",
+        "failing: interrupted before it began",
+    ]
+    assert process.returncode == 1 and len(runs(space)) == 1
+    assert_tidy(space)
+
+
+def test_a_refusal_starts_no_kernel(space):
+    done = salmoncast("run", "good", "-p", "sise", 2, cwd=space)
+    assert done.returncode == 2 and "Did you mean size" in done.stderr
+    assert not list(space.glob("notebooks/*.pid")) and not (space / "outputs").exists()
+
+
+def test_runs_are_kept_in_order_and_verified(space):
+    for size in (2, 3):
+        assert salmoncast("run", "good", "unsteady", "-p", "size", size, cwd=space).returncode == 0
+    first, second, unsteady, _ = runs(space)
+    assert [(run / "forecast.csv").read_text()[-2] for run in (first, second)] == ["2", "3"]
+    (space / "notebooks" / "good.ipynb").unlink()
+    assert salmoncast("verify", first).stdout.startswith("Verified")
+
+    drifted = salmoncast("verify", unsteady)
+    assert drifted.returncode == 1 and "forecast.csv: A: value was" in drifted.stdout
+    (first / "forecast.csv").write_text("edited")
+    assert "forecast.csv: changed since the run" in salmoncast("verify", first).stdout
+    (second / "run.json").write_text(json.dumps({"format": 99}))
+    assert "later Salmoncast" in salmoncast("verify", second).stderr

@@ -1,0 +1,234 @@
+"""Measures speed and memory on the public data, and writes docs/speed.md: python -m tools.benchmark"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import numpy as np
+import pandas as pd
+import psutil
+import statsmodels.api as sm
+
+from helpers import workspace
+from helpers.distributions.comparison import compare
+from helpers.inputs.loading import load
+from helpers.models import benchmarks
+from helpers.models.regression import expanding
+from helpers.models.timeseries import time_series
+from helpers.public.central import counts, read_nuseds
+from helpers.public.sources import FILES
+from tools.markdown import page, table, write
+
+JOBS = 2
+SALMONCAST = [sys.executable, "-m", "helpers"]
+BASELINE = (
+    "import ipywidgets, numpy, pandas, scipy.stats, seaborn\nseaborn.lineplot(x=[1, 2, 3], y=[2, 1, 3]);"
+)
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The least time that the work took, and its result."""
+    times = []
+    for _ in range(repeats):
+        start, result = time.perf_counter(), work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def measured(command: list[str]) -> tuple[float, float]:
+    """A command's seconds, and the peak MB of it and its kernels together."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(
+                peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)])
+            )
+        time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"Failed: {' '.join(command)}")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def hindcasts() -> list[object]:
+    """The power regression of every Fraser stock, for every year."""
+    broods = load({"sockeye": "public"})["sockeye"].query(
+        "age_4 > 0 and effective_females > 0 and not stock.str.startswith('Misc')"
+    )
+    pairs = [
+        (np.log(rows["age_4"]), np.log(rows["effective_females"])) for _, rows in broods.groupby("stock")
+    ]
+
+    def refitted(y: np.ndarray, x: np.ndarray) -> list[tuple[float, float]]:
+        steps = [sm.OLS(y[:t], x[:t]).fit().get_prediction(x[t : t + 1]) for t in range(4, len(y))]
+        return [(step.predicted_mean[0], step.se_obs[0]) for step in steps]
+
+    slow, theirs = timed(
+        lambda: [refitted(y.to_numpy(), sm.add_constant(x.to_numpy())) for y, x in pairs], 10
+    )
+    fast, ours = timed(lambda: [expanding(y, {"spawners": x}) for y, x in pairs], 10)
+    difference = abs(np.vstack(theirs) - np.vstack([np.c_[fit.centre, fit.error][4:] for fit in ours])).max()
+    return [
+        f"{sum(map(len, theirs)):,} Fraser hindcast regressions",
+        f"{slow:.3f}",
+        f"{fast:.4f}",
+        f"{slow / fast:.0f}",
+        50,
+        f"{difference:.0e}",
+    ]
+
+
+def bootstrap(draws: int = 100_000) -> list[object]:
+    """The Cowichan bootstrap, on the same resampled residuals both ways."""
+    broods = load({"broods": "published"})["broods"].query("brood_year == 1985 or brood_year >= 1988")
+    fit = benchmarks.fit_ricker(broods["production"], broods["spawners"], broods["survival"])
+    x, fitted, residuals = fit.x.to_numpy(), fit.fitted.to_numpy(), fit.residuals.to_numpy()
+
+    def refitted() -> list[tuple[float, float]]:
+        fits = (
+            sm.OLS(fitted + residuals[rows], x).fit()
+            for rows in np.random.default_rng(1).integers(len(x), size=(draws, len(x)))
+        )
+        return [(each.params[0] + each.scale / 2, -each.params[1]) for each in fits]
+
+    slow, theirs = timed(refitted)
+    fast, ours = timed(lambda: benchmarks.bootstrap(fit, draws, 1), 3)
+    return [
+        f"{draws:,} bootstrap refits",
+        f"{slow:.3f}",
+        f"{fast:.4f}",
+        f"{slow / fast:.0f}",
+        200,
+        f"{abs(ours.to_numpy() - theirs).max():.0e}",
+    ]
+
+
+def reports(folder: Path) -> Iterator[str]:
+    """The five reports against five trivial notebooks, then each report alone."""
+    source = folder / "baseline.ipynb"
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BASELINE)]), source)
+
+    def trivial(number: int) -> None:
+        executed = str(folder / f"baseline-{number}.ipynb")
+        subprocess.run(
+            [sys.executable, "-m", "papermill", "-k", "python3", "-l", "python", str(source), executed],
+            check=True,
+            capture_output=True,
+        )
+
+    def five_trivial() -> None:
+        with ThreadPoolExecutor(JOBS) as pool:
+            list(pool.map(trivial, range(5)))
+
+    floor, _ = timed(five_trivial)
+    ours, _ = measured([*SALMONCAST, "run", "--jobs", str(JOBS), "--output", str(folder / "all")])
+    yield (
+        f"With `--jobs {JOBS}`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the stack and "
+        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; the target is 3 at most."
+    )
+    rows = []
+    for name in workspace.REPORTS:
+        seconds, memory = measured([*SALMONCAST, "run", name, "--output", str(folder / "each")])
+        size = next((folder / "each" / name).glob("*/*/report.html")).stat().st_size / 1e6
+        rows.append([name, f"{seconds:.1f}", f"{memory:.0f}", f"{size:.2f}"])
+    yield table(
+        ["Report, run alone", "Seconds", "Peak MB, runner and kernel (target 500)", "HTML MB (target 5)"],
+        rows,
+    )
+
+
+def scaling(folder: Path) -> str:
+    """The Fraser notebook on copies of one simulated stock."""
+    stock = load({"sockeye": "example"})["sockeye"].query("stock == 'Chilko'").dropna().iloc[:40]
+    rows, base = [], None
+    for stocks, blocks in ((6, 1), (60, 1), (6, 10)):
+        years = pd.concat([stock] * blocks).assign(brood_year=range(1800, 1800 + 40 * blocks))
+        noise = np.random.default_rng(0).lognormal(0, 0.3, (stocks, len(years)))
+        copies = [
+            years.assign(stock=f"Stock {at}", age_4=years["age_4"] * factors)
+            for at, factors in enumerate(noise)
+        ]
+        pd.concat(copies).to_csv(folder / "sockeye.csv", index=False)
+        season = f"season: {1800 + 40 * blocks}\nsockeye: sockeye.csv\nmethod: ensemble\nfirst_hindcast: 1800\nperiods: [[1800, 2200]]"
+        (folder / "season.yaml").write_text(season, encoding="utf-8")
+        cost = np.array(
+            measured(
+                [
+                    *SALMONCAST,
+                    "run",
+                    "fraser_sockeye_pink",
+                    "--parameters",
+                    str(folder / "season.yaml"),
+                    "--output",
+                    str(folder / "big"),
+                ]
+            )
+        )
+        base = cost if base is None else base
+        rows.append(
+            [
+                stocks,
+                40 * blocks,
+                f"{cost[0]:.1f}",
+                f"{cost[1]:.0f}",
+                *(f"{ratio:.1f}" for ratio in cost / base),
+            ]
+        )
+    return table(["Stocks", "Years", "Seconds", "Peak MB", "Time ratio", "Memory ratio"], rows)
+
+
+def every_stream(season: int = 2022) -> str:
+    """Three time-series models, their hindcasts and a choice, for each NuSEDS population."""
+    raw = read_nuseds(FILES["nuseds"].cached)
+    streams = counts(raw).reindex(range(1950, season + 1))
+    usable = {
+        at: series.iloc[::2] if raw["SPECIES_QUALIFIED"][at] == "PKE" else series
+        for at, series in streams.items()
+    }
+    usable = {at: series for at, series in usable.items() if series.count() >= 10}
+
+    def forecast(series: pd.Series) -> float:
+        return compare(series, time_series(series, ["3YRA", "5YRA", "nYRA"]), season, "log error").forecast
+
+    tenth, _ = timed(lambda: [forecast(series) for series in list(usable.values())[::10]])
+    seconds, forecasts = timed(lambda: pd.Series({at: forecast(series) for at, series in usable.items()}))
+    listing = raw[["AREA", "POPULATION"]].assign(year=season, forecast=forecasts).dropna(subset="forecast")
+    workspace.outputs().mkdir(exist_ok=True)
+    listing.to_csv(workspace.outputs() / "nuseds_forecasts.csv", index=False)
+    return (
+        f"Of {len(raw):,} populations, {len(usable):,} have ten or more counts. Hindcasting 3YRA, 5YRA and nYRA for each, and "
+        f"choosing among them, takes {seconds:.1f} s on one core, or {seconds / tenth:.1f} times as long as a tenth of them. That gives "
+        f"{len(listing):,} forecasts for {season}, which the command saves as `outputs/nuseds_forecasts.csv`."
+    )
+
+
+def sections(folder: Path) -> Iterator[str]:
+    """The page."""
+    yield f"Measured in one run on {os.cpu_count()} {platform.machine()} cores, with {platform.system()} and Python {platform.python_version()}."
+    yield "## Against a statsmodels refit loop"
+    yield "Each time is the best of ten for the hindcasts, and of three for our bootstrap."
+    yield table(
+        ["Work", "Loop (s)", "Ours (s)", "Ratio", "Target", "Largest difference"], [hindcasts(), bootstrap()]
+    )
+    yield from ("## Reports", *reports(folder))
+    yield from ("## Ten times the data", "The whole Fraser run, on simulated stocks.", scaling(folder))
+    yield from ("## Every NuSEDS stream", every_stream())
+    seconds, _ = timed(lambda: subprocess.run([*SALMONCAST, "list"], check=True, capture_output=True), 3)
+    yield from (
+        "## Start-up",
+        f"`salmoncast list` takes {seconds:.2f} s. Like `--help`, it imports none of the scientific stack.",
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        write("speed.md", page("Speed", "make benchmark", sections(Path(scratch))))

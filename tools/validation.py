@@ -1,0 +1,87 @@
+"""Writes the validation and skill pages, from the public data: python -m tools.validation"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import pandas as pd
+
+from helpers.report.formats import number, percent
+from tools import printed
+from tools.inprocess import run_cells
+from tools.markdown import page, table, write
+
+TITLES = (
+    "Coho survival",
+    "Cowichan escapement goal",
+    "Cowichan production",
+    "Fraser, 2003",
+    "Central coast, 2002",
+    "Central coast coho, 2004",
+    "WCVI chinook, 2023",
+)
+UNCHECKED = """Not checked against outside results, for want of any: incidental mortality from releases, expansion from tags
+to total production, coho fishing mortality, the CPUE model, the refitted p_inside, and mark-recapture. The tests work
+each of these by hand on a small case."""
+SKILL = """Each figure scores hindcasts made from the data before their year, for the report's method and the ensemble on the
+same stock-years. [Methods](methods.md#scores) defines the scores.
+
+Our inputs are today's revised data, and the ensemble was designed with hindsight, on the Fraser years scored here. DFO's
+forecasts had neither advantage, so the gain over them is an upper bound. The ensemble is not better in every period or
+for every species."""
+
+
+def validation(run: printed.Run) -> Iterator[str]:
+    """Printed figure, ours, and the reason for each difference."""
+    yield "A blank reason means that the figures agree to the precision printed. No result is adjusted to meet a printed one."
+    for title, section in zip(TITLES, printed.SECTIONS, strict=True):
+        yield from (f"## {title}", str(section.__doc__))
+        yield table(
+            ["Figure", "Printed", "Ours", "Ratio", "Reason for the difference"], (c.row for c in section(run))
+        )
+    errors = {name: printed.cohort_errors(f"{name.lower()}_hrj", run) for name in ("Robertson", "Cowichan")}
+    yield "## Cohort analysis"
+    yield "Age-2 cohorts of complete broods, against the Chinook Technical Committee's. Its files round their counts."
+    rows = ([name, len(each), f"{each.median():.2%}", f"{each.max():.1%}"] for name, each in errors.items())
+    yield table(["Stock", "Broods", "Median error", "Largest"], rows)
+    yield "The tests also hold an unrounded Harrison run to 0.01%: age-2 cohorts (incomplete broods too), maturation and adult equivalents."
+    yield UNCHECKED
+
+
+def _scorecard(card: pd.DataFrame) -> str:
+    write_as = [
+        percent
+        if "coverage" in name or name == "skill"
+        else number
+        if name == "forecasts"
+        else "{:.2f}".format
+        for name in card
+    ]
+    rows = (
+        [*label, *(as_text(value).replace("nan", "–") for as_text, value in zip(write_as, row, strict=True))]
+        for label, row in card.iterrows()
+    )
+    return table([name.capitalize() for name in [*card.index.names, *card]], rows)
+
+
+def skill(run: printed.Run) -> Iterator[str]:
+    """The scorecards of the latest seasons."""
+    yield SKILL
+    cards = {
+        "Fraser sockeye, 18 stocks": ("fraser_sockeye_pink", "2027", "scorecard"),
+        "Fraser sockeye, total of the modelled stocks": ("fraser_sockeye_pink", "2027", "total_scorecard"),
+        "Fraser pink": ("fraser_sockeye_pink", "2027", "pink_scorecard"),
+        "Coho survival": ("coho_survival", "2020", "scorecard"),
+        "Thompson coho": ("coho_survival", "2020", "thompson_scorecard"),
+        "Central coast sockeye, chum and even-year pink": ("central_coast", "2018", "scorecard"),
+        "Central coast coho": ("central_coast", "2018", "coho_scorecard"),
+        "Somass chinook": ("wcvi_chinook", "2023", "scorecard"),
+    }
+    for title, (forecast, season, variable) in cards.items():
+        yield from (f"## {title}", f"From `salmoncast run {forecast} --season {season}`.")
+        yield _scorecard(getattr(run(forecast, season), variable))
+
+
+if __name__ == "__main__":
+    once = cache(run_cells)
+    write("validation.md", page("Validation", "make docs", validation(once)))
+    write("skill.md", page("Forecast skill", "make docs", skill(once)))
