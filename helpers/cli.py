@@ -22,9 +22,7 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        "salmoncast", description="Pacific salmon forecasts and escapement goals."
-    )
+    parser = argparse.ArgumentParser("salmoncast", description="Pacific salmon forecasts and escapement goals.")
     parser.add_argument("--version", action="version", version=f"salmoncast {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -34,22 +32,16 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     run = command("run", _run, "execute forecasts into the archive")
-    run.add_argument(
-        "forecasts", nargs="*", metavar="FORECAST", help="notebook names (default: the five reports)"
-    )
+    run.add_argument("forecasts", nargs="*", metavar="FORECAST", help="notebook names (default: the five reports)")
     run.add_argument("--season", metavar="NAME", help="a season from `salmoncast list`, or any year")
     run.add_argument("--parameters", type=Path, metavar="FILE", help="a season file of your own")
-    run.add_argument(
-        "-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set one parameter"
-    )
+    run.add_argument("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set one parameter")
     run.add_argument("--output", type=Path, metavar="DIR", help="the archive (default: outputs)")
     run.add_argument(
         "--jobs", type=_positive, default=min(os.cpu_count() or 1, 4), metavar="N", help="forecasts at a time"
     )
     fetch = command("fetch", _fetch, "download the public data into the data cache")
-    fetch.add_argument(
-        "--from", dest="folder", type=Path, metavar="DIR", help="copy from this folder instead"
-    )
+    fetch.add_argument("--from", dest="folder", type=Path, metavar="DIR", help="copy from this folder instead")
     command("list", _list, "show forecasts, seasons, and whether their inputs are at hand")
     command("init", _init, "make a workspace of notebooks and blank tables").add_argument(
         "folder", type=Path, metavar="DIR"
@@ -137,8 +129,7 @@ def _list(_: argparse.Namespace) -> int:
                 defaults = declared(notebook)
                 values = read_season(path, defaults.inputs)
                 absent = [
-                    "the public data: run `salmoncast fetch`" if s == "public" else s
-                    for s in lacking(values, defaults)
+                    "the public data: run `salmoncast fetch`" if s == "public" else s for s in lacking(values, defaults)
                 ]
                 state = (
                     f"needs {absent[0]}"
@@ -158,9 +149,7 @@ def _init(options: argparse.Namespace) -> int:
     from helpers.scaffold import init
 
     init(options.folder)
-    print(
-        f"Made {options.folder}, with notebooks to edit and templates to fill in. In it, try: salmoncast run"
-    )
+    print(f"Made {options.folder}, with notebooks to edit and templates to fill in. In it, try: salmoncast run")
     return 0
 
 

@@ -80,9 +80,7 @@ def faults(values: Mapping[str, Any], types: Mapping[str, Any], place: str = "")
     """What is wrong with these values, one line each."""
     from pydantic import ConfigDict, TypeAdapter, ValidationError  # kept out of `salmoncast list`
 
-    strict = ConfigDict(
-        strict=True, allow_inf_nan=False, extra="forbid"
-    )  # reaches a TypedDict only inside a list
+    strict = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")  # reaches a TypedDict only inside a list
     problems = []
     for name, value in values.items():
         if name not in types:
@@ -101,9 +99,7 @@ def faults(values: Mapping[str, Any], types: Mapping[str, Any], place: str = "")
             wanted = wanted.replace("a integer", "a whole number").replace("a string", "text")
             wanted = wanted.replace("Field required", "is needed")
             got = repr(first["input"])[:60]
-            problems.append(
-                f"{place}Parameter {name}{inside}: {wanted}, not {got}.{_hint(first, types[name])}"
-            )
+            problems.append(f"{place}Parameter {name}{inside}: {wanted}, not {got}.{_hint(first, types[name])}")
     return problems
 
 

@@ -28,10 +28,7 @@ def _season_template(notebook: Path) -> str:
     """The main table and the season are live lines; every other parameter is a comment showing its default."""
     settings, meaning = declared(notebook), meanings(notebook)
     main = next(iter(settings.inputs))
-    lines = [
-        f"# salmoncast run {notebook.stem} --parameters season.yaml",
-        "# Remove the # from a line to use it.",
-    ]
+    lines = [f"# salmoncast run {notebook.stem} --parameters season.yaml", "# Remove the # from a line to use it."]
     for name, value in settings.values.items():
         about = TABLES[name].meaning if name in settings.inputs else meaning[name]
         shown = f"{name}.csv" if name in settings.inputs else json.dumps(value, ensure_ascii=False)

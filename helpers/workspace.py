@@ -5,13 +5,7 @@ from pathlib import Path
 
 from helpers.errors import InputError, suggest
 
-REPORTS = (
-    "coho_survival",
-    "fraser_sockeye_pink",
-    "cowichan_escapement_goal",
-    "central_coast",
-    "wcvi_chinook",
-)
+REPORTS = ("coho_survival", "fraser_sockeye_pink", "cowichan_escapement_goal", "central_coast", "wcvi_chinook")
 _PACKAGE = Path(__file__).resolve().parent
 SHIPPED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 

@@ -4,9 +4,9 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from support import ROOT, SHARED
 
 from helpers.public.fetch import fetch
+from support import ROOT, SHARED
 from tools.inprocess import run_cells
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

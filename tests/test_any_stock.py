@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import forecast_rows, saved, table
 
 from helpers.errors import InputError
 from helpers.inputs.loading import load
 from helpers.inputs.one_stock import one_stock
+from support import forecast_rows, saved, table
 from tools.inprocess import run_cells
 
 
@@ -17,11 +17,7 @@ def returns():
     for brood in range(1995, 2014):
         size, sea = random.lognormal(7, 0.6), round(random.normal(), 2)
         for age, share in ((3, 0.3), (4, 0.5), (5, 0.2)):
-            fish = (
-                round(size * share * np.exp(0.3 * sea + random.normal(0, 0.2)))
-                if brood + age < 2016
-                else np.nan
-            )
+            fish = round(size * share * np.exp(0.3 * sea + random.normal(0, 0.2))) if brood + age < 2016 else np.nan
             rows.append({"stock": "Creek", "year": brood + age, "age": age, "return": fish, "cov_sea": sea})
     return pd.DataFrame(rows).query("2000 <= year <= 2016")
 
@@ -29,9 +25,7 @@ def returns():
 @pytest.fixture(scope="module")
 def forecast(tmp_path_factory):
     def forecast(frame, **values):
-        return run_cells(
-            "any_stock", data=saved(frame, tmp_path_factory.mktemp("data")), hindcast_years=4, **values
-        )
+        return run_cells("any_stock", data=saved(frame, tmp_path_factory.mktemp("data")), hindcast_years=4, **values)
 
     return forecast
 
@@ -62,9 +56,7 @@ def test_rows_in_reverse_order(forecast, clean):
 
 def test_a_zero_count_follows_a_stated_rule(forecast):
     zero, one = forecast(changed(2010, 3, 0)), forecast(changed(2010, 3, 1))
-    assert zero.by_age[4].models["sibling"].median[2016] == approx(
-        one.by_age[4].models["sibling"].median[2016]
-    )
+    assert zero.by_age[4].models["sibling"].median[2016] == approx(one.by_age[4].models["sibling"].median[2016])
     assert "zero is taken as one fish: age 3 (2010)" in zero.html
 
 

@@ -4,9 +4,9 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 from scipy import optimize
-from support import stock_and_recruits
 
 from helpers.models import benchmarks
+from support import stock_and_recruits
 
 
 @pytest.mark.parametrize("seed", range(5))

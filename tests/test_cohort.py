@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 import rdata
 from pytest import approx
-from support import table
 
 from helpers.errors import InputError
 from helpers.inputs.reader import typed
 from helpers.inputs.tables import RECOVERIES
 from helpers.models import cohort, terminal
 from helpers.public.hrj import read_hrj
+from support import table
 
 RATES, MATURING = np.array([0.05, 0.1, 0.3, 0.4]), np.array([0.02, 0.25, 0.75, 1])
 
@@ -28,15 +28,9 @@ def projected(last_year=2010):
         for age, survival, rate, maturing in zip(cohort.AGES, cohort.SURVIVAL, RATES, MATURING, strict=True):
             caught, mature = alive * survival * rate, alive * survival * (1 - rate) * maturing
             alive = alive * survival - caught - mature
-            for stage, tags in (
-                ("pre-terminal", caught),
-                ("terminal", mature / 4),
-                ("escapement", mature * 3 / 4),
-            ):
+            for stage, tags in (("pre-terminal", caught), ("terminal", mature / 4), ("escapement", mature * 3 / 4)):
                 if brood + age <= last_year:
-                    rows.append(
-                        {"brood_year": brood, "age": age, "fishery": stage, "stage": stage, "tags": tags}
-                    )
+                    rows.append({"brood_year": brood, "age": age, "fishery": stage, "stage": stage, "tags": tags})
     return deaths(rows)
 
 
@@ -49,9 +43,7 @@ def test_the_analysis_undoes_a_projection_for_incomplete_broods_too():
     assert found.equivalents.loc[2008, 4] == approx(0.75 + 0.25 * 0.9)
     unfished = 6000 * found.equivalents.loc[2000, 2]
     assert found.production.loc[2000].sum() == approx(unfished)
-    assert found.brood_exploitation.loc[2000, "total"] == approx(
-        1 - found.escapement.loc[2000].sum() / unfished
-    )
+    assert found.brood_exploitation.loc[2000, "total"] == approx(1 - found.escapement.loc[2000].sum() / unfished)
     assert cohort.fishery_exploitation(projected(), found).loc[(2004, 4), "pre-terminal"] == approx(0.3)
 
 
@@ -80,14 +72,7 @@ def test_expansion_and_natural_production():
     ],
 )
 def test_incidental_deaths_by_gear_and_period(gear, year, expected):
-    row = {
-        "brood_year": year - 3,
-        "age": 3,
-        "tags": 50,
-        "gear": gear,
-        "sublegal_released": 100,
-        "legal_released": 10,
-    }
+    row = {"brood_year": year - 3, "age": 3, "tags": 50, "gear": gear, "sublegal_released": 100, "legal_released": 10}
     assert deaths([row])["deaths"].item() == approx(50 + expected)
     assert deaths([row | {"incidental": 4}])["deaths"].item() == 54
 
@@ -118,19 +103,11 @@ def test_the_harrison_run(peers):
             where = {"brood_year": brood, "age": age}
             rows.append(where | {"fishery": "home", "stage": "escapement", "tags": escaped[at, age - 1]})
             for fishery in range(79):
-                stage = (
-                    "stray"
-                    if fishery >= 77
-                    else "terminal"
-                    if is_terminal[fishery, age - 1]
-                    else "pre-terminal"
-                )
-                rows.append(
-                    where | {"fishery": str(fishery), "stage": stage, "tags": killed[fishery, at, age - 1]}
-                )
+                stage = "stray" if fishery >= 77 else "terminal" if is_terminal[fishery, age - 1] else "pre-terminal"
+                rows.append(where | {"fishery": str(fishery), "stage": stage, "tags": killed[fishery, at, age - 1]})
     found, tagged = cohort.cohort_analysis(deaths(rows), broods=6), ctc["NumAge"] > 0
     assert len(found.size) == 40
-    assert found.size[2].to_numpy() == approx(np.asarray(ctc["Cohort"])[tagged, 1], rel=1e-4)
+    assert found.recruits.to_numpy() == approx(np.asarray(ctc["Cohort"])[tagged, 1], rel=1e-4)
     for ours, theirs in ((found.maturation, "MatRte"), (found.equivalents, "AdltEqv")):
         assert ours.to_numpy()[:37] == approx(np.asarray(ctc[theirs])[tagged, 1:5][:37], abs=1e-4)
 

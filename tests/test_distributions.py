@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
-from support import series
 
 from helpers.distributions.comparison import compare
 from helpers.distributions.ensemble import ensemble, weights
@@ -11,6 +10,7 @@ from helpers.distributions.predictive import LEVELS, Predictive
 from helpers.distributions.scores import point_scores, summarise, yearly_scores
 from helpers.distributions.totals import added, joint
 from helpers.errors import InputError
+from support import series
 
 
 def guess(medians, error=0.5):
@@ -76,18 +76,13 @@ def test_the_ensemble_favours_the_better_model_and_mends_its_intervals():
 @pytest.mark.parametrize("correlation", [0, 0.9])
 def test_joint_draws_carry_the_correlation_of_past_errors(correlation):
     random = np.random.default_rng(2)
-    errors = np.sqrt(correlation) * random.normal(size=(60, 1)) + np.sqrt(1 - correlation) * random.normal(
-        size=(60, 4)
-    )
+    errors = np.sqrt(correlation) * random.normal(size=(60, 1)) + np.sqrt(1 - correlation) * random.normal(size=(60, 4))
     parts = {name: guess([100] * 60, 0.1) for name in "abcd"}
     total = joint(parts, {name: series(100 * np.exp(0.1 * errors[:, at])) for at, name in enumerate(parts)})
     width = {
-        name: each.quantile(0.9) - each.quantile(0.1)
-        for name, each in (("joint", total), ("added", added(parts)))
+        name: each.quantile(0.9) - each.quantile(0.1) for name, each in (("joint", total), ("added", added(parts)))
     }
-    assert (width["joint"] / width["added"]).iloc[30:].mean() == approx(
-        np.sqrt((1 + 3 * correlation) / 4), abs=0.07
-    )
+    assert (width["joint"] / width["added"]).iloc[30:].mean() == approx(np.sqrt((1 + 3 * correlation) / 4), abs=0.07)
     assert total.median.to_numpy() == approx(400)
 
 

@@ -3,7 +3,6 @@ import http.server
 import threading
 
 import pytest
-from support import saved
 
 from helpers.cli import main
 from helpers.errors import InputError
@@ -11,11 +10,10 @@ from helpers.inputs.loading import load
 from helpers.public.fetch import fetch
 from helpers.public.sources import FILES, IMPORTS, PublicFile
 from helpers.workspace import data_cache
+from support import saved
 
 CONTENT = b"year,count\n2000,1\n"
-FILE = PublicFile(
-    "key", "a b.csv", "owner/repo", "c0ffee", "data/a b.csv", hashlib.sha256(CONTENT).hexdigest(), "", ""
-)
+FILE = PublicFile("key", "a b.csv", "owner/repo", "c0ffee", "data/a b.csv", hashlib.sha256(CONTENT).hexdigest(), "", "")
 
 
 @pytest.fixture

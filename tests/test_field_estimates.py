@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 from pytest import approx
-from support import series, table
 
 from helpers.models import estimators, fishing, streams
+from support import series, table
 
 
 def test_net_and_troll_mortality():
@@ -49,11 +49,7 @@ def test_the_somass_target_from_the_bulletins_ages():
 
 def test_the_average_stream_uses_only_earlier_maxima():
     counts = pd.DataFrame(
-        {
-            "a": series([100, 50, np.nan, 400]),
-            "b": series([10, 20, 5, 20]),
-            "rare": series([np.nan, 9, np.nan, 9]),
-        }
+        {"a": series([100, 50, np.nan, 400]), "b": series([10, 20, 5, 20]), "rare": series([np.nan, 9, np.nan, 9])}
     )
     assert streams.average_stream(counts, 2003, least_years=2).tolist() == approx([45, 45, 15, 150])
 

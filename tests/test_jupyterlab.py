@@ -22,13 +22,7 @@ def lab(tmp_path):
     init(tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        f"--port={port}",
-        "--IdentityProvider.token=test",
-    ]
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--IdentityProvider.token=test"]
     homes = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "RUNTIME")}
     command = [sys.executable, "-m", "jupyterlab", *options, "--expose-app-in-browser", *OFFLINE]
     server = subprocess.Popen(command, cwd=tmp_path, env=os.environ | homes)
@@ -46,9 +40,7 @@ def test_the_cowichan_explorer_in_jupyterlab(lab, page, tmp_path):
     page.set_default_timeout(120_000)
     page.set_viewport_size({"width": 1400, "height": 30_000})  # Lab renders only the cells in view
     page.goto(lab)
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-    )
+    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
     image = page.locator("img.widget-image")
     before = image.get_attribute("src")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import forecast_rows, saved, table
 
 from helpers.archive.plan import plan
+from support import forecast_rows, saved, table
 from tools.inprocess import run_cells
 
 # For each table: the columns, and the years from a row's own year until each is known before a season.
@@ -51,9 +51,7 @@ def scrambled(forecast, folder):
     for name, columns in tables.items():
         frame = table(name, "example" if season == "example" else "published")
         for column, delay in columns.items():
-            when = frame["year" if "year" in frame else "brood_year"] + (
-                frame[delay] if delay == "age" else delay
-            )
+            when = frame["year" if "year" in frame else "brood_year"] + (frame[delay] if delay == "age" else delay)
             frame[column] *= np.where(when >= year, random.uniform(0.2, 0.9, len(frame)), 1)
         files[name] = saved(frame, folder, name)
     if season == "example":  # with the main table in a file, the others no longer follow it
@@ -66,9 +64,7 @@ def scrambled(forecast, folder):
 def test_a_season_does_not_see_its_own_year_or_later(forecast, tmp_path):
     year, season, _ = KNOWN_AFTER[forecast]
     values = QUICK.get(forecast, {}) | {"season": year}
-    before, after = (
-        run_cells(forecast, season, **values, **files) for files in ({}, scrambled(forecast, tmp_path))
-    )
+    before, after = (run_cells(forecast, season, **values, **files) for files in ({}, scrambled(forecast, tmp_path)))
     assert len(forecast_rows(before)) > 50
     for ours, theirs in zip(before.report.results.tables(), after.report.results.tables(), strict=True):
         pd.testing.assert_frame_equal(ours, theirs)
@@ -78,27 +74,21 @@ def test_a_season_does_not_see_its_own_year_or_later(forecast, tmp_path):
 def test_hindcasts_and_their_choices_do_not_see_later_years(forecast, tmp_path):
     year, season, _ = KNOWN_AFTER[forecast]
     runs = (
-        run_cells(forecast, season, **QUICK.get(forecast, {}), **files)
-        for files in ({}, scrambled(forecast, tmp_path))
+        run_cells(forecast, season, **QUICK.get(forecast, {}), **files) for files in ({}, scrambled(forecast, tmp_path))
     )
     before, after = (each.report.results.tables()[1].drop(columns="observed") for each in runs)
     if forecast == "cowichan_escapement_goal":  # a brood's hindcast starts from that year's spawners
         year -= 1
     assert not before.equals(after)
-    pd.testing.assert_frame_equal(
-        *(rows[rows["year"] <= year].reset_index(drop=True) for rows in (before, after))
-    )
+    pd.testing.assert_frame_equal(*(rows[rows["year"] <= year].reset_index(drop=True) for rows in (before, after)))
 
 
 @pytest.mark.parametrize(
-    ("forecast", "season", "year"),
-    [("coho_survival", "2004", 2000), ("fraser_sockeye_pink", "example", 2011)],
+    ("forecast", "season", "year"), [("coho_survival", "2004", 2000), ("fraser_sockeye_pink", "example", 2011)]
 )
 def test_a_hindcast_is_the_forecast_that_its_season_gives(forecast, season, year):
     then = forecast_rows(run_cells(forecast, season, season=year))
     now = run_cells(forecast, season).report.results.tables()[1]
     keys = ["stock", "quantity", "year", "age", "model", "probability"]
-    both = now.query("year == @year and selected == 'true'").merge(
-        then.query("selected == 'true'"), "left", keys
-    )
+    both = now.query("year == @year and selected == 'true'").merge(then.query("selected == 'true'"), "left", keys)
     assert len(both) > 50 and np.allclose(both["value_x"], both["value_y"])

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pytest
 from pytest import approx
-from support import forecast_rows, saved, table
 
 from helpers import workspace
 from helpers.archive.plan import plan
 from helpers.errors import InputError
 from helpers.report import plots
+from support import forecast_rows, saved, table
 from tools.inprocess import run_cells
 
 
@@ -114,16 +114,12 @@ EXPLORED = {
 def test_an_explorer_redraws_and_its_season_gives_what_it_showed(forecast, run, tmp_path, monkeypatch):
     explorer, (choices, expected) = run(forecast, "example").explorer, EXPLORED[forecast]
     titles, png = [], plots.png
-    monkeypatch.setattr(
-        plots, "png", lambda ax, simulated: titles.append(ax.get_title("left")) or png(ax, simulated)
-    )
+    monkeypatch.setattr(plots, "png", lambda ax, simulated: titles.append(ax.get_title("left")) or png(ax, simulated))
     explorer.redraw()
     first = bytes(explorer.image.value)
     for name, value in choices.items():
         explorer.controls[name].value = value
-    assert (
-        first.startswith(b"\x89PNG") and bytes(explorer.image.value) != first and explorer.message.value == ""
-    )
+    assert first.startswith(b"\x89PNG") and bytes(explorer.image.value) != first and explorer.message.value == ""
 
     explorer.folder = tmp_path
     explorer.button.click()

@@ -30,12 +30,7 @@ def test_a_wrong_parameter_is_refused_with_a_fix(pair, message):
 def test_command_line_values_get_their_types():
     values = plan(
         "wcvi_chinook",
-        pairs=[
-            ("untagged_broods", "[2018,2019]"),
-            ("egg_target", "7e6"),
-            ("indicator", "No"),
-            ("releases", "null"),
-        ],
+        pairs=[("untagged_broods", "[2018,2019]"), ("egg_target", "7e6"), ("indicator", "No"), ("releases", "null")],
     ).settings.values
     assert [values[name] for name in ("untagged_broods", "egg_target", "indicator", "releases")] == [
         [2018, 2019],
@@ -49,22 +44,15 @@ def test_only_an_unnamed_season_falls_back_to_the_example():
     unnamed = plan("central_coast")
     assert unnamed.settings.values["coho_streams"] == "example" and "salmoncast fetch" in unnamed.remark
     assert plan("central_coast", "2002").settings.values["coho_streams"] == "public"
-    assert (
-        plan("coho_survival", "1999").settings.values.items()
-        >= {"season": 1999, "thompson": "published"}.items()
-    )
+    assert plan("coho_survival", "1999").settings.values.items() >= {"season": 1999, "thompson": "published"}.items()
     with pytest.raises(InputError, match="Did you mean example"):
         plan("coho_survival", "exmaple")
 
 
 def test_an_analysts_table_brings_no_simulated_ones(tmp_path):
-    (tmp_path / "my.yaml").write_text(
-        "season: 2027\nsockeye: 'tables\\broods.xlsx#Final'\n", encoding="utf-16"
-    )
+    (tmp_path / "my.yaml").write_text("season: 2027\nsockeye: 'tables\\broods.xlsx#Final'\n", encoding="utf-16")
     inputs = plan("fraser_sockeye_pink", file=tmp_path / "my.yaml").settings.inputs
-    assert inputs.pop("sockeye") == str(tmp_path / "tables" / "broods.xlsx#Final") and not any(
-        inputs.values()
-    )
+    assert inputs.pop("sockeye") == str(tmp_path / "tables" / "broods.xlsx#Final") and not any(inputs.values())
     assert plan("fraser_sockeye_pink", pairs=[("sockeye", "mine.csv")]).settings.values["pink"] is None
 
 
@@ -97,30 +85,18 @@ def test_names_are_safe_for_folders():
 def test_list_says_what_is_at_hand(capsys):
     assert main(["list"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert {
-        "2005 ready",
-        "example ready, SIMULATED data",
-        "2003 needs the public data: run `salmoncast fetch`",
-    } <= set(lines)
+    assert {"2005 ready", "example ready, SIMULATED data", "2003 needs the public data: run `salmoncast fetch`"} <= set(
+        lines
+    )
 
 
 @pytest.mark.parametrize("word", ["--help", "list"])
 def test_help_and_list_import_no_scientific_package(word):
     log = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "helpers", word],
-        capture_output=True,
-        text=True,
-        check=True,
+        [sys.executable, "-X", "importtime", "-m", "helpers", word], capture_output=True, text=True, check=True
     ).stderr
     imported = {line.split("|")[-1].strip().split(".")[0] for line in log.splitlines()}
-    assert "helpers" in imported and not imported & {
-        "numpy",
-        "pandas",
-        "scipy",
-        "matplotlib",
-        "papermill",
-        "nbformat",
-    }
+    assert "helpers" in imported and not imported & {"numpy", "pandas", "scipy", "matplotlib", "papermill", "nbformat"}
 
 
 def test_init_writes_season_files_that_work_and_overwrites_nothing(tmp_path, monkeypatch):

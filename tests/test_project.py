@@ -11,12 +11,12 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from support import ROOT, table
 
 import helpers
 from helpers import workspace
 from helpers.archive.plan import declared, meanings, plan
 from helpers.inputs.tables import TABLES
+from support import ROOT, table
 from tools import examples, reference
 
 
@@ -28,10 +28,7 @@ def test_the_pins_satisfy_pyproject_and_conda_uses_them():
     project = tomllib.loads(text("pyproject.toml"))["project"]
     pins = dict(re.findall(r"(?m)^([\w.-]+)==([^ \n]+)", text("requirements.txt")))
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
-        assert (
-            version(needed.name) in needed.specifier
-            and pins[canonicalize_name(needed.name)] in needed.specifier
-        )
+        assert version(needed.name) in needed.specifier and pins[canonicalize_name(needed.name)] in needed.specifier
     assert "://" not in text("requirements.txt") and project["version"] == helpers.__version__
     python, _, through_pip = yaml.safe_load(text("environment.yml"))["dependencies"]
     assert through_pip == {"pip": ["-r requirements.txt", "-e ."]}
@@ -43,24 +40,19 @@ def test_notebooks_are_clean_short_celled_and_documented(name):
     path = workspace.notebook(name)
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in code)
-    assert max(len(cell.source.splitlines()) for cell in code[2:]) <= 35  # after the imports and parameters
+    assert max(len(cell.source.splitlines()) for cell in code[2:]) <= 30  # after the imports and parameters
     assert all(meanings(path)[parameter] for parameter in declared(path).values)
     assert set(declared(path).inputs) <= set(TABLES)
     assert all(plan(name, season).notebook == path for season in workspace.seasons(path))
 
 
 def test_the_reference_pages_are_current():
-    assert (text("docs/columns.md"), text("docs/parameters.md")) == (
-        reference.columns(),
-        reference.parameters(),
-    )
+    assert (text("docs/columns.md"), text("docs/parameters.md")) == (reference.columns(), reference.parameters())
 
 
 def test_the_examples_are_what_the_generator_makes(tmp_path):
     examples.write(tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {
-        path.name for path in (ROOT / "data/examples").iterdir()
-    }
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in (ROOT / "data/examples").iterdir()}
     for path in tmp_path.iterdir():
         pd.testing.assert_frame_equal(table(path.stem, path), table(path.stem))
 
@@ -70,9 +62,7 @@ def test_every_public_name_exists():
     assert len(listed) > 20
     for module, names in listed:
         assert [
-            name
-            for name in re.findall(r"`(\w+)`", names)
-            if not hasattr(importlib.import_module(module), name)
+            name for name in re.findall(r"`(\w+)`", names) if not hasattr(importlib.import_module(module), name)
         ] == []
 
 

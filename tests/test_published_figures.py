@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import ROOT
 
 from helpers.distributions.predictive import LEVELS
+from support import ROOT, saved, table
 from tools import printed, validation
 from tools.inprocess import run_cells
 from tools.markdown import page
@@ -22,9 +22,7 @@ def test_every_figure_agrees_or_has_a_stated_reason(section, run):
 
 def test_coho(run):
     found = checks(printed.coho, run)
-    assert all(
-        found[f"Table 11, {stock}: {what}"].agrees for stock in printed.TABLE_11 for what in ("model", "50%")
-    )
+    assert all(found[f"Table 11, {stock}: {what}"].agrees for stock in printed.TABLE_11 for what in ("model", "50%"))
     assert found["Table 14, Total Thompson: 50%"].ours == approx(34_271, abs=1)
     assert found["Table 6, Chilliwack: RAT3 MAD"].ours == approx(0.0169, abs=1e-4)
     assert [found[f"Table 9, {stock}: adults"].ours for stock in ("Quinsam", "Big Qualicum")] == approx(
@@ -45,11 +43,7 @@ def test_cowichan_production_can_be_rebuilt(public, run):
     r = run("cowichan_escapement_goal", "2005")
     assert r.goal["Smsy"] == approx(6514, abs=2)
     assert r.check["rebuilt / given"].median() == approx(1, abs=0.1) and r.escapement.index.max() == 2023
-    assert (
-        run_cells("cowichan_escapement_goal", production="rebuilt", draws=100)
-        .table["production"]
-        .equals(r.rebuilt)
-    )
+    assert run_cells("cowichan_escapement_goal", production="rebuilt", draws=100).table["production"].equals(r.rebuilt)
 
 
 def test_fraser(public, run):
@@ -58,8 +52,9 @@ def test_fraser(public, run):
     assert found["Sum of the 18"].ratio == approx(1, abs=0.1)
 
 
-def test_pink_with_fry(public, peers):
-    r = run_cells("fraser_sockeye_pink", "2003", pink_fry=str(peers / "pink_fry.csv"))
+def test_pink_with_the_reports_fry(public, peers, tmp_path):
+    fry = table("pink_fry", peers / "pink_fry.csv").replace(714_393_790, 681e6)
+    r = run_cells("fraser_sockeye_pink", "2003", pink_fry=saved(fry, tmp_path))
     assert r.pinks["Pink"].best == "fry + salinity Jul-Sep"
     assert r.pinks["Pink"].forecast / 17_273_000 == approx(1.24, abs=0.02)
 
@@ -92,9 +87,7 @@ def test_cohorts_match_the_committees(key, public, run):
 
 def test_the_fraser_targets_from_the_retrospective_alone(public, run):
     rows = run("fraser_sockeye_pink", "2027").report.results.tables()[1].dropna(subset="observed")
-    rows = rows[
-        rows["stock"].isin(printed.TABLE_1) & (rows["age"] == "total") & rows["year"].between(1996, 2025)
-    ]
+    rows = rows[rows["stock"].isin(printed.TABLE_1) & (rows["age"] == "total") & rows["year"].between(1996, 2025)]
     ours, theirs = (
         each.pivot(index=["year", "stock", "observed"], columns="probability", values="value")
         for each in (rows.query("selected == 'true'"), rows.query("model == 'report method'"))
@@ -124,9 +117,7 @@ def test_later_seasons_give_whole_distributions(forecast, season, public, run):
     assert set(rows["year"]) == {int(season)}
     for _, each in rows.groupby(["stock", "quantity", "age", "model"]):
         assert set(LEVELS) <= set(each["probability"]) and each["value"].is_monotonic_increasing
-    assert (
-        rows.query("selected == 'true'").groupby(["stock", "quantity", "age"])["model"].nunique().max() == 1
-    )
+    assert rows.query("selected == 'true'").groupby(["stock", "quantity", "age"])["model"].nunique().max() == 1
 
 
 @pytest.mark.parametrize(("name", "title"), [("validation", "Validation"), ("skill", "Forecast skill")])

@@ -1,14 +1,16 @@
 import openpyxl
 import pandas as pd
 import pytest
-from support import table
 
 from helpers.errors import InputError
 from helpers.inputs import files
 from helpers.inputs.loading import load, restore
+from support import table
 
 CLEAN = "stock,brood_year,smolts,adult_return,survival\nRivière,2000,41500,1250.5,0.03\nRivière,2001,39000,,0.125\n"
-FRENCH = "stock;brood_year;smolts;adult_return;survival\nRivière;2000;41\xa0500;1 250,5;3 %\nRivière;2001;39000;;0,125\n"
+FRENCH = (
+    "stock;brood_year;smolts;adult_return;survival\nRivière;2000;41\xa0500;1 250,5;3 %\nRivière;2001;39000;;0,125\n"
+)
 HEAD, FIRST, SECOND = CLEAN.splitlines()
 ORDINARY = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -19,11 +21,10 @@ ORDINARY = {
     "French Excel": FRENCH.encode("cp1252"),
     "separator line": "sep=;\n" + FRENCH,
     "thousands and percent": CLEAN.replace("41500", '"41,500"').replace("0.125", "12.5%"),
-    "percent in the heading": CLEAN.replace("survival", "Survival (%)")
-    .replace("0.03", "3")
-    .replace("0.125", "12.5"),
+    "percent in the heading": CLEAN.replace("survival", "Survival (%)").replace("0.03", "3").replace("0.125", "12.5"),
     "headings": CLEAN.replace(HEAD, " STOCK ,Brood Year,Smolts (fish),adult-return,Survival"),
-    "titles and footers": f"Coho, final\n\n{HEAD}\n,,fish,fish,-\n{FIRST}\n,,,,\n{SECOND}\nTotal,,80500,,\nSource: DFO, 2004\nDraft\n",
+    "titles and footers": f"Coho, final\n\n{HEAD}\n,,fish,fish,-\n{FIRST}\n,,,,\n{SECOND}\n"
+    "Total,,80500,,\nSource: DFO, 2004\nDraft\n",
     "order": "survival,adult_return,smolts,brood,stock\n0.125,,39000,2001,Rivière\n0.03,1250.5,41500,2000,Rivière\n",
     **{code: CLEAN.replace(",,", f",{code},") for code in ("NA", "N/A", "#N/A", "unk", "-", "N/O", "N/I")},
 }
@@ -78,9 +79,7 @@ def test_every_fault_of_every_file_comes_at_once(tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN.replace("39000", "x").replace("0.03", "3"), encoding="utf-8")
     with pytest.raises(InputError) as error:
         load({"indicators": str(tmp_path / "a.csv"), "thompson": str(tmp_path / "b.csv")})
-    assert [part in str(error.value) for part in ("row 2", "row 3", "b.csv: there is no such file")] == [
-        True
-    ] * 3
+    assert [part in str(error.value) for part in ("row 2", "row 3", "b.csv: there is no such file")] == [True] * 3
 
 
 def test_an_unclear_encoding_is_refused(read):
@@ -131,9 +130,7 @@ def test_names_come_back_from_the_archive_as_text(name, tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN.replace("Rivière", name))
     inputs = load({"indicators": str(tmp_path / "a.csv")})
     inputs.store(tmp_path / "inputs")
-    pd.testing.assert_frame_equal(
-        restore(tmp_path / "inputs")["indicators"], inputs["indicators"], check_exact=True
-    )
+    pd.testing.assert_frame_equal(restore(tmp_path / "inputs")["indicators"], inputs["indicators"], check_exact=True)
     assert inputs["indicators"]["stock"][0] == name
     assert "\n=" not in (tmp_path / "inputs" / "indicators.csv").read_text()
 

@@ -3,11 +3,11 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 from statsmodels.stats.diagnostic import acorr_ljungbox, het_breuschpagan
-from support import series, stock_and_recruits
 
-from helpers.models import diagnostics, recruitment
+from helpers.models import candidates, diagnostics, recruitment
 from helpers.models.kalman import RATIOS, drifting
 from helpers.models.regression import expanding, fit, regress
+from support import series, stock_and_recruits
 
 
 def line(seed, years=30):
@@ -25,9 +25,7 @@ def test_running_sums_match_a_refit_for_every_year(seed, lag):
     for t in range(10, 30):
         refit = sm.OLS(y.to_numpy()[: t - lag + 1], matrix[: t - lag + 1], missing="drop").fit()
         theirs = refit.get_prediction(matrix[t]).summary_frame(0.1).iloc[0]
-        assert np.log(ours.iloc[t].to_numpy()) == approx(
-            theirs[["obs_ci_lower", "mean", "obs_ci_upper"]].to_numpy()
-        )
+        assert np.log(ours.iloc[t].to_numpy()) == approx(theirs[["obs_ci_lower", "mean", "obs_ci_upper"]].to_numpy())
 
 
 def test_a_fit_and_its_diagnostics_match_statsmodels():
@@ -48,9 +46,7 @@ def test_a_fit_and_its_diagnostics_match_statsmodels():
 def test_the_newest_brood_counts_with_its_partial_return():
     y, x, matrix = line(1)
     mixed = np.append(y.to_numpy()[:28], y.iloc[28] - 1)
-    assert expanding(y, x, newest=y - 1).centre[29] == approx(
-        sm.OLS(mixed, matrix[:29]).fit().predict(matrix[29])[0]
-    )
+    assert expanding(y, x, newest=y - 1).centre[29] == approx(sm.OLS(mixed, matrix[:29]).fit().predict(matrix[29])[0])
 
 
 def state_space(y, x, ratio):
@@ -67,8 +63,7 @@ def test_the_kalman_filter_matches_statsmodels_and_picks_the_likeliest_drift(see
     x = series(random.normal(size=41))
     y = x + random.normal(0, 0.15 * seed, 41).cumsum() + random.normal(0, 0.5, 41)
     best = max(
-        (state_space(y.to_numpy()[:40], x.to_numpy()[:40], ratio) for ratio in RATIOS),
-        key=lambda each: each.llf,
+        (state_space(y.to_numpy()[:40], x.to_numpy()[:40], ratio) for ratio in RATIOS), key=lambda each: each.llf
     )
     theirs, ours = best.get_forecast(exog=x.to_numpy()[40:]), drifting(y, {"x": x})
     assert [ours.centre[-1], ours.error[-1]] == approx([theirs.predicted_mean[0], theirs.se_mean[0]])
@@ -92,7 +87,7 @@ def test_the_shared_trend_follows_a_common_collapse():
     for seed in range(6):
         spawners, recruits = stock_and_recruits(seed)
         stocks[seed] = (recruits * np.where(recruits.index >= 1995, np.exp(-1), 1), spawners)
-    trend = recruitment.shared_trend(stocks, spawners.index)
+    trend = candidates.shared_trend(stocks, spawners.index)
     assert abs(trend[1995]) < 0.3 and trend[1999] < -0.6
 
 
@@ -112,6 +107,4 @@ def test_a_regression_that_cannot_be_made_says_why(y, x, reason):
 
 def test_a_ricker_slope_of_the_wrong_sign_gives_no_forecast():
     spawners, recruits = stock_and_recruits()
-    assert "wrong sign" in recruitment.ricker(recruits * np.exp(spawners / 500), spawners).predictive().why(
-        1999
-    )
+    assert "wrong sign" in recruitment.ricker(recruits * np.exp(spawners / 500), spawners).predictive().why(1999)

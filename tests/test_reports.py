@@ -8,10 +8,10 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
-from support import ROOT, salmoncast, saved, table
 
 from helpers import workspace
 from helpers.report.results import COLUMNS
+from support import ROOT, salmoncast, saved, table
 
 
 @pytest.fixture(scope="module")
@@ -21,11 +21,7 @@ def archive(tmp_path_factory):
         patch.setenv("SALMONCAST_DATA", str(folder / "no cache"))
         done = salmoncast("run", "--output", folder, cwd=ROOT)
     assert (done.returncode, done.stderr) == (0, "")
-    assert (
-        done.stdout.count("SIMULATED  ")
-        == (folder / "index.html").read_text("utf-8").count(">SIMULATED<")
-        == 3
-    )
+    assert done.stdout.count("SIMULATED  ") == (folder / "index.html").read_text("utf-8").count(">SIMULATED<") == 3
     return folder
 
 
@@ -46,14 +42,8 @@ def test_a_run_is_whole_and_labelled(forecast, archive):
     assert simulated == (forecast not in ("coho_survival", "cowichan_escapement_goal"))
     assert json.loads((run / "run.json").read_text())["data"] == ("simulated" if simulated else "published")
     assert list(pd.read_csv(run / "forecast.csv")) == COLUMNS + ["data"] * simulated
-    assert (
-        list(pd.read_csv(run / "retrospective.csv", nrows=1)) == COLUMNS + ["observed"] + ["data"] * simulated
-    )
-    outputs = [
-        output
-        for cell in nbformat.read(run / "notebook.ipynb", 4).cells
-        for output in cell.get("outputs", ())
-    ]
+    assert list(pd.read_csv(run / "retrospective.csv", nrows=1)) == COLUMNS + ["observed"] + ["data"] * simulated
+    outputs = [output for cell in nbformat.read(run / "notebook.ipynb", 4).cells for output in cell.get("outputs", ())]
     assert {output.output_type for output in outputs} == {"display_data"}  # no warning and no raw repr
 
 
@@ -69,9 +59,7 @@ def test_a_report_stands_alone_with_its_answer_first(forecast, archive, page):
     assert page.locator(".answer table").count() == 1 and figure["y"] + figure["height"] < 900
     assert page.locator("math").count() and not page.locator("details[open]").count()
     assert not re.search(r"\$|\b(nan|NaN|None|inf)\b|np\.", page.inner_text("main"))
-    assert page.evaluate(
-        "[...document.querySelectorAll('.table')].every(t => t.scrollWidth <= t.clientWidth + 1)"
-    )
+    assert page.evaluate("[...document.querySelectorAll('.table')].every(t => t.scrollWidth <= t.clientWidth + 1)")
     assert page.locator("div.simulated").is_visible() == (path.parts[-3] == "example")
 
 
@@ -114,9 +102,7 @@ def test_plain_papermill(tmp_path):
         "-f",
         notebooks / "seasons/coho_survival/2004.yaml",
     ]
-    subprocess.run(
-        [sys.executable, *command, "-p", "season", "2000"], check=True, cwd=tmp_path, capture_output=True
-    )
+    subprocess.run([sys.executable, *command, "-p", "season", "2000"], check=True, cwd=tmp_path, capture_output=True)
     executed = (tmp_path / "out.ipynb").read_text("utf-8")
     assert "The 2000 forecast of Thompson coho" in executed and "the outcome was 15,800" in executed
     assert "In JupyterLab this figure has controls" in executed

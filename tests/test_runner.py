@@ -9,6 +9,7 @@ import time
 import nbformat
 import psutil
 import pytest
+
 from support import SALMONCAST, salmoncast
 
 SAVE = """
@@ -35,9 +36,7 @@ folder = pathlib.Path(os.environ["SALMONCAST_RUN"])
 pathlib.Path("{name}.pid").write_text(str(os.getpid()))"""
         cells = [nbformat.v4.new_code_cell(source) for source in ("size: int = 1", start, body, SAVE)]
         cells[0].metadata.tags = ["parameters"]
-        metadata = {
-            "kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"}
-        }
+        metadata = {"kernelspec": {"name": "not-installed", "display_name": "Elsewhere", "language": "python"}}
         nbformat.write(
             nbformat.v4.new_notebook(cells=cells, metadata=metadata), tmp_path / "notebooks" / f"{name}.ipynb"
         )
@@ -55,9 +54,7 @@ def assert_tidy(space):
 
 
 def test_failures_are_plain_and_do_not_stop_the_rest(space):
-    done = salmoncast(
-        "run", "failing", "exiting", "dying", "slow", "good", "--jobs", 3, "--timeout", 15, cwd=space
-    )
+    done = salmoncast("run", "failing", "exiting", "dying", "slow", "good", "--jobs", 3, "--timeout", 15, cwd=space)
     assert done.returncode == 1 and "Traceback" not in done.stderr
     for message in (
         "failing: cell 4 failed with ZeroDivisionError",
@@ -67,9 +64,9 @@ def test_failures_are_plain_and_do_not_stop_the_rest(space):
     ):
         assert message in done.stderr
     assert [run.parts[-3] for run in runs(space)] == ["good"]
-    assert [
-        nbformat.read(path, 4).cells[0].source[:10] for path in space.glob("outputs/failed/*/failed.ipynb")
-    ] == ["FAILED RUN"] * 4
+    assert [nbformat.read(path, 4).cells[0].source[:10] for path in space.glob("outputs/failed/*/failed.ipynb")] == [
+        "FAILED RUN"
+    ] * 4
     assert "Done &lt;b&gt;" in (space / "outputs" / "index.html").read_text()
     assert_tidy(space)
 

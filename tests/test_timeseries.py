@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import series
 
 from helpers.models import recruitment, sibling
 from helpers.models.arima import arima, exponential_smoothing
 from helpers.models.timeseries import RULES, cycle_line, time_series
+from support import series
 
 Z = [3, 2, 4, 3, 5, 4, 2, 3, 6]
 FISH = series(np.exp([*Z, np.nan]))
@@ -24,12 +24,8 @@ def test_the_rules_follow_their_equations():
     }
     assert ours == approx(expected)
     assert np.log(cycle_line(FISH).median[2009]) == approx((4 + 2) / 2)
-    assert recruitment.recent_productivity(FISH, series([10] * 9 + [20])).median[2009] == approx(
-        2 * np.exp(15 / 4)
-    )
-    assert sibling.return_rate(series([10, 40, 30, 0]), series([100, 200, 100, 1000])).median[2003] == approx(
-        200
-    )
+    assert recruitment.recent_productivity(FISH, series([10] * 9 + [20])).median[2009] == approx(2 * np.exp(15 / 4))
+    assert sibling.return_rate(series([10, 40, 30, 0]), series([100, 200, 100, 1000])).median[2003] == approx(200)
 
 
 def test_the_interval_is_student_t_on_past_residuals():

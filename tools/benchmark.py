@@ -26,13 +26,12 @@ from helpers.models.regression import expanding
 from helpers.models.timeseries import time_series
 from helpers.public.central import counts, read_nuseds
 from helpers.public.sources import FILES
+from tools.inprocess import run_cells
 from tools.markdown import page, table, write
 
 JOBS = 2
 SALMONCAST = [sys.executable, "-m", "helpers"]
-BASELINE = (
-    "import ipywidgets, numpy, pandas, scipy.stats, seaborn\nseaborn.lineplot(x=[1, 2, 3], y=[2, 1, 3]);"
-)
+BASELINE = "import ipywidgets, numpy, pandas, scipy.stats, seaborn\nseaborn.lineplot(x=[1, 2, 3], y=[2, 1, 3]);"
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
@@ -50,9 +49,7 @@ def measured(command: list[str]) -> tuple[float, float]:
     process = psutil.Popen(command, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(
-                peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)])
-            )
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
         time.sleep(0.05)
     if process.returncode:
         raise SystemExit(f"Failed: {' '.join(command)}")
@@ -64,17 +61,13 @@ def hindcasts() -> list[object]:
     broods = load({"sockeye": "public"})["sockeye"].query(
         "age_4 > 0 and effective_females > 0 and not stock.str.startswith('Misc')"
     )
-    pairs = [
-        (np.log(rows["age_4"]), np.log(rows["effective_females"])) for _, rows in broods.groupby("stock")
-    ]
+    pairs = [(np.log(rows["age_4"]), np.log(rows["effective_females"])) for _, rows in broods.groupby("stock")]
 
     def refitted(y: np.ndarray, x: np.ndarray) -> list[tuple[float, float]]:
         steps = [sm.OLS(y[:t], x[:t]).fit().get_prediction(x[t : t + 1]) for t in range(4, len(y))]
         return [(step.predicted_mean[0], step.se_obs[0]) for step in steps]
 
-    slow, theirs = timed(
-        lambda: [refitted(y.to_numpy(), sm.add_constant(x.to_numpy())) for y, x in pairs], 10
-    )
+    slow, theirs = timed(lambda: [refitted(y.to_numpy(), sm.add_constant(x.to_numpy())) for y, x in pairs], 10)
     fast, ours = timed(lambda: [expanding(y, {"spawners": x}) for y, x in pairs], 10)
     difference = abs(np.vstack(theirs) - np.vstack([np.c_[fit.centre, fit.error][4:] for fit in ours])).max()
     return [
@@ -132,18 +125,17 @@ def reports(folder: Path) -> Iterator[str]:
     floor, _ = timed(five_trivial)
     ours, _ = measured([*SALMONCAST, "run", "--jobs", str(JOBS), "--output", str(folder / "all")])
     yield (
-        f"With `--jobs {JOBS}`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the stack and "
-        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; the target is 3 at most."
+        f"With `--jobs {JOBS}`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the "
+        "stack and "
+        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; the target is 3 "
+        "at most."
     )
     rows = []
     for name in workspace.REPORTS:
         seconds, memory = measured([*SALMONCAST, "run", name, "--output", str(folder / "each")])
         size = next((folder / "each" / name).glob("*/*/report.html")).stat().st_size / 1e6
         rows.append([name, f"{seconds:.1f}", f"{memory:.0f}", f"{size:.2f}"])
-    yield table(
-        ["Report, run alone", "Seconds", "Peak MB, runner and kernel (target 500)", "HTML MB (target 5)"],
-        rows,
-    )
+    yield table(["Report, run alone", "Seconds", "Peak MB, runner and kernel (target 500)", "HTML MB (target 5)"], rows)
 
 
 def scaling(folder: Path) -> str:
@@ -153,12 +145,12 @@ def scaling(folder: Path) -> str:
     for stocks, blocks in ((6, 1), (60, 1), (6, 10)):
         years = pd.concat([stock] * blocks).assign(brood_year=range(1800, 1800 + 40 * blocks))
         noise = np.random.default_rng(0).lognormal(0, 0.3, (stocks, len(years)))
-        copies = [
-            years.assign(stock=f"Stock {at}", age_4=years["age_4"] * factors)
-            for at, factors in enumerate(noise)
-        ]
+        copies = [years.assign(stock=f"Stock {at}", age_4=years["age_4"] * factors) for at, factors in enumerate(noise)]
         pd.concat(copies).to_csv(folder / "sockeye.csv", index=False)
-        season = f"season: {1800 + 40 * blocks}\nsockeye: sockeye.csv\nmethod: ensemble\nfirst_hindcast: 1800\nperiods: [[1800, 2200]]"
+        season = (
+            f"season: {1800 + 40 * blocks}\nsockeye: sockeye.csv\nmethod: ensemble\nfirst_hindcast: 1800\nperiods: "
+            "[[1800, 2200]]"
+        )
         (folder / "season.yaml").write_text(season, encoding="utf-8")
         cost = np.array(
             measured(
@@ -175,13 +167,7 @@ def scaling(folder: Path) -> str:
         )
         base = cost if base is None else base
         rows.append(
-            [
-                stocks,
-                40 * blocks,
-                f"{cost[0]:.1f}",
-                f"{cost[1]:.0f}",
-                *(f"{ratio:.1f}" for ratio in cost / base),
-            ]
+            [stocks, 40 * blocks, f"{cost[0]:.1f}", f"{cost[1]:.0f}", *(f"{ratio:.1f}" for ratio in cost / base)]
         )
     return table(["Stocks", "Years", "Seconds", "Peak MB", "Time ratio", "Memory ratio"], rows)
 
@@ -191,8 +177,7 @@ def every_stream(season: int = 2022) -> str:
     raw = read_nuseds(FILES["nuseds"].cached)
     streams = counts(raw).reindex(range(1950, season + 1))
     usable = {
-        at: series.iloc[::2] if raw["SPECIES_QUALIFIED"][at] == "PKE" else series
-        for at, series in streams.items()
+        at: series.iloc[::2] if raw["SPECIES_QUALIFIED"][at] == "PKE" else series for at, series in streams.items()
     }
     usable = {at: series for at, series in usable.items() if series.count() >= 10}
 
@@ -205,21 +190,34 @@ def every_stream(season: int = 2022) -> str:
     workspace.outputs().mkdir(exist_ok=True)
     listing.to_csv(workspace.outputs() / "nuseds_forecasts.csv", index=False)
     return (
-        f"Of {len(raw):,} populations, {len(usable):,} have ten or more counts. Hindcasting 3YRA, 5YRA and nYRA for each, and "
-        f"choosing among them, takes {seconds:.1f} s on one core, or {seconds / tenth:.1f} times as long as a tenth of them. That gives "
+        f"Of {len(raw):,} populations, {len(usable):,} have ten or more counts. Hindcasting 3YRA, 5YRA and nYRA for "
+        "each, and "
+        f"choosing among them, takes {seconds:.1f} s on one core, or {seconds / tenth:.1f} times as long as a tenth of "
+        "them. That gives "
         f"{len(listing):,} forecasts for {season}, which the command saves as `outputs/nuseds_forecasts.csv`."
     )
 
 
+def explorers() -> str:
+    """The slowest of three redraws of each explorer, with the image rendered."""
+    rows = []
+    for name in workspace.notebooks():
+        explorer = run_cells(name).explorer
+        rows.append([name, f"{max(timed(explorer.redraw)[0] for _ in range(3)):.2f}"])
+    return table(["Explorer", "Seconds to redraw (target 1)"], rows)
+
+
 def sections(folder: Path) -> Iterator[str]:
     """The page."""
-    yield f"Measured in one run on {os.cpu_count()} {platform.machine()} cores, with {platform.system()} and Python {platform.python_version()}."
+    yield (
+        f"Measured in one run on {os.cpu_count()} {platform.machine()} cores, with {platform.system()} and Python "
+        f"{platform.python_version()}."
+    )
     yield "## Against a statsmodels refit loop"
     yield "Each time is the best of ten for the hindcasts, and of three for our bootstrap."
-    yield table(
-        ["Work", "Loop (s)", "Ours (s)", "Ratio", "Target", "Largest difference"], [hindcasts(), bootstrap()]
-    )
+    yield table(["Work", "Loop (s)", "Ours (s)", "Ratio", "Target", "Largest difference"], [hindcasts(), bootstrap()])
     yield from ("## Reports", *reports(folder))
+    yield from ("## Explorers", explorers())
     yield from ("## Ten times the data", "The whole Fraser run, on simulated stocks.", scaling(folder))
     yield from ("## Every NuSEDS stream", every_stream())
     seconds, _ = timed(lambda: subprocess.run([*SALMONCAST, "list"], check=True, capture_output=True), 3)

@@ -36,9 +36,7 @@ def population(random: Random, size: float, shares: dict[int, float], ocean: np.
         run = returns[at] if at >= max(shares) or returns[at] else size
         spawners = run * random.uniform(0.35, 0.7)
         recruits = spawners * np.exp(1.4 - 0.7 * spawners / size + ocean[at] + random.normal(0, 0.4))
-        split = dict(
-            zip(shares, recruits * random.dirichlet(40 * np.array(list(shares.values()))), strict=True)
-        )
+        split = dict(zip(shares, recruits * random.dirichlet(40 * np.array(list(shares.values()))), strict=True))
         for age, fish in split.items():
             returns[at + age] += fish
         seen = {f"age_{age}": fish if year + age <= LAST else np.nan for age, fish in split.items()}
@@ -64,19 +62,8 @@ def fraser(random: Random) -> Tables:
         table = population(random, size, {4: 0.35, 5: 0.65} if stock == "Pitt" else {4: 0.88, 5: 0.12}, ocean)
         females = (table["spawners"] * random.uniform(0.45, 0.55, len(table))).round()
         juveniles = table["juveniles"] if stock in ("Chilko", "Gates", "Cultus") else np.nan
-        tables.append(
-            table.assign(stock=stock, timing_group=group, effective_females=females, juveniles=juveniles)
-        )
-    columns = [
-        "stock",
-        "year",
-        "timing_group",
-        "spawners",
-        "effective_females",
-        "juveniles",
-        "age_4",
-        "age_5",
-    ]
+        tables.append(table.assign(stock=stock, timing_group=group, effective_females=females, juveniles=juveniles))
+    columns = ["stock", "year", "timing_group", "spawners", "effective_females", "juveniles", "age_4", "age_5"]
     pink = population(random, 6e6, {2: 1.0}, ocean).iloc[::2]
     at_sea = {"year": YEARS + 1, "salinity_jul_aug": 31 + 0.6 * ocean + random.normal(0, 0.2, len(YEARS))}
     sea = pd.DataFrame(at_sea).assign(
@@ -113,9 +100,7 @@ def central(random: Random) -> Tables:
         spawners = population(random, 800, {3: 1.0}, ocean)["spawners"]
         for letter in "ABCDE":
             counts = (spawners * random.lognormal(0, 0.7) * random.lognormal(0, 0.4, len(YEARS))).round()
-            stream = pd.DataFrame(
-                {"area": area, "stream": f"Stream {letter}", "year": YEARS, "escapement": counts}
-            )
+            stream = pd.DataFrame({"area": area, "stream": f"Stream {letter}", "year": YEARS, "escapement": counts})
             streams.append(stream[random.random(len(YEARS)) < 0.8])
     rates = [
         pd.DataFrame({"area": area, "year": YEARS, "rate": random.uniform(0.35, 0.55, len(YEARS)).round(2)})
@@ -138,18 +123,14 @@ def wcvi(random: Random) -> Tables:
     survival = 0.04 * np.exp(drift(random, 0.4))
     tags, returns, releases = [], [], []
     for brood, survived in zip(YEARS[15:-2], survival[15:], strict=False):
-        releases.append(
-            {"brood_year": brood, "total": sizes["Somass"], "tagged": np.nan if brood == 2019 else tagged}
-        )
+        releases.append({"brood_year": brood, "total": sizes["Somass"], "tagged": np.nan if brood == 2019 else tagged})
         alive, own = survived, {stock: random.lognormal(0, 0.3) for stock in sizes}
         for age, natural, rate, maturing in zip(
             AGES, SURVIVAL, (0.03, 0.1, 0.28, 0.38), (0.025, 0.25, 0.75, 1), strict=True
         ):
             cohort = alive * natural
             caught = cohort * rate * random.lognormal(0, 0.2)
-            mature = (cohort - caught) * (
-                1 if maturing == 1 else random.beta(60 * maturing + 2, 60 * (1 - maturing))
-            )
+            mature = (cohort - caught) * (1 if maturing == 1 else random.beta(60 * maturing + 2, 60 * (1 - maturing)))
             alive = cohort - caught - mature
             if brood + age > LAST:
                 break
@@ -176,15 +157,11 @@ def wcvi(random: Random) -> Tables:
         "recoveries": pd.DataFrame(tags, columns=columns),
         "releases": pd.DataFrame(releases),
         "fishery_rates": pd.concat(
-            pd.DataFrame(
-                {"year": recent, "fishery": name, "rate": (rate * random.lognormal(0, 0.25, 20)).round(3)}
-            )
+            pd.DataFrame({"year": recent, "fishery": name, "rate": (rate * random.lognormal(0, 0.25, 20)).round(3)})
             for name, rate in rates.items()
         ),
         "wild_spawners": pd.concat(
-            pd.DataFrame(
-                {"unit": unit, "year": recent, "spawners": (size * random.lognormal(0, 0.4, 20)).round()}
-            )
+            pd.DataFrame({"unit": unit, "year": recent, "spawners": (size * random.lognormal(0, 0.4, 20)).round()})
             for unit, size in (("SWVI", 400), ("NWVI", 1500))
         ),
     }
@@ -212,12 +189,7 @@ def coho(random: Random) -> Tables:
             | {"fleet_scalar": [0.5, 0.5, 0.4], "target_scalar": [1, 1, 0.5]}
         ),
         "sport_effort": pd.DataFrame(
-            {
-                "stock": ["Quinsam", "Black"],
-                "year": 2003,
-                "fishery": "Northern Strait",
-                "mark": ["hatchery", "wild"],
-            }
+            {"stock": ["Quinsam", "Black"], "year": 2003, "fishery": "Northern Strait", "mark": ["hatchery", "wild"]}
             | {
                 "base_rate": 0.3,
                 "base_effort": 200_000,

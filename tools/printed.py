@@ -34,9 +34,7 @@ class Check(NamedTuple):
         if isinstance(self.ours, str):
             return self.ours == self.printed
         last_digit = 10.0 ** -len(self.printed.partition(".")[2])
-        return bool(
-            abs(self.ours - float(self.printed)) <= max(last_digit, self.within * abs(float(self.printed)))
-        )
+        return bool(abs(self.ours - float(self.printed)) <= max(last_digit, self.within * abs(float(self.printed))))
 
     @property
     def row(self) -> list[str]:
@@ -44,11 +42,7 @@ class Check(NamedTuple):
         if isinstance(self.ours, str):
             return [self.item, self.printed, self.ours, "", "" if self.agrees else self.reason]
         printed = self.printed if "." in self.printed else f"{int(self.printed):,}"
-        why = (
-            self.reason
-            if not self.agrees
-            else "Rounding" * bool(abs(self.ratio - 1) >= 0.005 and not self.within)
-        )
+        why = self.reason if not self.agrees else "Rounding" * bool(abs(self.ratio - 1) >= 0.005 and not self.within)
         return [self.item, printed, number(self.ours), f"{self.ratio:.2f}", why]
 
 
@@ -88,17 +82,14 @@ def coho(run: Run) -> Iterator[Check]:
                 f"Table 11, {stock}: {level:.0%}",
                 value,
                 r.forecasts[stock].chosen.quantile(level)[2004],
-                COHO_GAPS.get(stock, ""),
+                (COHO_GAPS | {"Salmon": "Within 3%; not traced."}).get(stock, ""),
             )
     for stock, printed in TABLE_6.items():
         for (score, model), value in zip(
             pd.MultiIndex.from_product([["MAD", "RMSE"], r.TIME_SERIES]), printed.split(), strict=True
         ):
             yield Check(
-                f"Table 6, {stock}: {model} {score}",
-                value,
-                r.errors[model][stock, score],
-                COHO_GAPS.get(stock, ""),
+                f"Table 6, {stock}: {model} {score}", value, r.errors[model][stock, score], COHO_GAPS.get(stock, "")
             )
     for column, reason in (("in sample", ""), ("hindcast", "The report scores it in sample.")):
         yield Check(
@@ -110,24 +101,18 @@ def coho(run: Run) -> Iterator[Check]:
     siblings = {
         "Quinsam": ("62", "A slip: the printed coefficients and 22 jacks give 81."),
         "Big Qualicum": ("128", "The report does not say which brood it left out; 1973 fits best."),
-        "Chilliwack": ("185", ""),
+        "Chilliwack": ("185", "Not explained."),
         "Inch": ("1088", ""),
         "Robertson": ("1169", ""),
     }
     for stock, (adults, reason) in siblings.items():
         yield Check(
-            f"Table 9, {stock}: adults",
-            adults,
-            r.models[stock]["sibling"].median[2004] * r.smolts[stock][2004],
-            reason,
+            f"Table 9, {stock}: adults", adults, r.models[stock]["sibling"].median[2004] * r.smolts[stock][2004], reason
         )
     prey = r.models["Carnation"]["euphausiid"]
     yield Check("Table 8, 2003: median", "545", prey.median[2003], within=0.005)
     yield Check(
-        "Table 8, 2003: 25%",
-        "412",
-        prey.quantile(0.25)[2003],
-        "The printed interval is that of the regression mean.",
+        "Table 8, 2003: 25%", "412", prey.quantile(0.25)[2003], "The printed interval is that of the regression mean."
     )
     thompson = {
         "South": "17700 5100 8300 13000",
@@ -138,20 +123,17 @@ def coho(run: Run) -> Iterator[Check]:
     for part, printed in thompson.items():
         found, (rmse, *quartiles) = r.interior[f"{part} Thompson"], printed.split()
         yield Check(
-            f"Table 13, {part} Thompson: 3YRA RMSE", rmse, found.scores()["RMSE"]["3YRA"], within=0.01
+            f"Table 13, {part} Thompson: 3YRA RMSE",
+            rmse,
+            r.interior_ranked[f"{part} Thompson"].scores()["RMSE"]["3YRA"],
+            within=0.01,
         )
         for level, value in zip((0.25, 0.5, 0.75), quartiles, strict=True):
             yield Check(
-                f"Table 14, {part} Thompson: {level:.0%}",
-                value,
-                found.chosen.quantile(level)[2004],
-                within=0.04,
+                f"Table 14, {part} Thompson: {level:.0%}", value, found.chosen.quantile(level)[2004], within=0.04
             )
     yield Check(
-        "Table 30: p_inside",
-        "0.396",
-        r.inside["Strait of Georgia"].forecast,
-        "Only rounded coefficients are printed.",
+        "Table 30: p_inside", "0.396", r.inside["Strait of Georgia"].forecast, "Only rounded coefficients are printed."
     )
 
 
@@ -196,28 +178,19 @@ def cowichan(run: Run) -> Iterator[Check]:
     yield Check("R² of ln(R/S) on pHat", "0.489", line.r2, unexplained)
     yield Check("Spawner contrast", "4.1", r.contrast)
     yield Check(
-        "Table 1, adults in 1991",
-        "8100",
-        r.adults.loc[1991].sum(),
-        "A slip: its parts, and Appendix 4, give 7,658.",
+        "Table 1, adults in 1991", "8100", r.adults.loc[1991].sum(), "A slip: its parts, and Appendix 4, give 7,658."
     )
     yield Check(
-        "Appendix 6, mean Georgia Strait sport share (%)",
-        "33.93",
-        100 * r.deaths["Georgia Strait sport"].mean(),
+        "Appendix 6, mean Georgia Strait sport share (%)", "33.93", 100 * r.deaths["Georgia Strait sport"].mean()
     )
-    yield Check(
-        "Appendix 10, egg-to-fry survival of 1995 (%)", "12.11", 100 * r.field["egg-to-fry survival"][1995]
-    )
+    yield Check("Appendix 10, egg-to-fry survival of 1995 (%)", "12.11", 100 * r.field["egg-to-fry survival"][1995])
 
 
 def cowichan_rebuilt(run: Run) -> Iterator[Check]:
     """Appendix 7's production, rebuilt from the committee's 2018 recoveries."""
     r = run("cowichan_escapement_goal", "2005")
     for brood, printed in ((1985, "0.88"), (1995, "0.30")):
-        yield Check(
-            f"Brood exploitation, {brood}", printed, r.tags.brood_exploitation["total"][brood], REVISED
-        )
+        yield Check(f"Brood exploitation, {brood}", printed, r.tags.brood_exploitation["total"][brood], REVISED)
     for brood, row in r.check.dropna().iterrows():
         yield Check(
             f"Production, {brood}",
@@ -239,32 +212,15 @@ def fraser(run: Run) -> Iterator[Check]:
     r = run("fraser_sockeye_pink", "2003")
     reasons = {"Late Shuswap": "Its 1999 spawners have since been revised up by 20%."}
     for stock, thousands in TABLE_1.items():
-        yield Check(
-            stock,
-            f"{thousands}000",
-            r.forecasts[stock].forecast,
-            reasons.get(stock, "Not traced. " + REVISED),
-        )
+        yield Check(stock, f"{thousands}000", r.forecasts[stock].forecast, reasons.get(stock, "Not traced. " + REVISED))
     yield Check(
-        "Sum of the 18",
-        f"{sum(TABLE_1.values())}000",
-        sum(r.forecasts[stock].forecast for stock in TABLE_1),
-        REVISED,
+        "Sum of the 18", f"{sum(TABLE_1.values())}000", sum(r.forecasts[stock].forecast for stock in TABLE_1), REVISED
     )
-    for name, printed in (
-        ("Misc Early Summer", "87000"),
-        ("Misc Late", "87000"),
-        ("Total sockeye", "5502000"),
-    ):
+    for name, printed in (("Misc Early Summer", "87000"), ("Misc Late", "87000"), ("Total sockeye", "5502000")):
         yield Check(
-            name,
-            printed,
-            r.everything[name].forecast,
-            "The public file's miscellaneous stocks are not the report's.",
+            name, printed, r.everything[name].forecast, "The public file's miscellaneous stocks are not the report's."
         )
-    yield Check(
-        "Pink", "17273000", r.pinks["Pink"].forecast, "Fry counts are not public, so escapement stands in."
-    )
+    yield Check("Pink", "17273000", r.pinks["Pink"].forecast, "Fry counts are not public, so escapement stands in.")
 
 
 TABLES_2_TO_4 = {
@@ -286,12 +242,7 @@ def central(run: Run) -> Iterator[Check]:
     r = run("central_coast", "2002")
     for stock, (median, status) in TABLES_2_TO_4.items():
         yield Check(stock, str(median), r.forecasts[stock].forecast, "Two figures are printed. " + REVISED)
-        yield Check(
-            f"{stock}: status",
-            status,
-            r.status["status"][stock],
-            "Our median is just under the inferred cut.",
-        )
+        yield Check(f"{stock}: status", status, r.status["status"][stock], "Our median is just under the inferred cut.")
 
 
 def central_coho(run: Run) -> Iterator[Check]:
@@ -323,10 +274,7 @@ def wcvi(run: Run) -> Iterator[Check]:
     yield Check("Table 4, Model 1, from the printed abundances", "144488", terminal["Model 1"], within=0.001)
     yield Check("Table 4, Model 2, from the printed abundances", "91599", terminal["Model 2"], within=0.001)
     yield Check(
-        "Table 4, their average",
-        "114478",
-        terminal["average"],
-        "A slip: the printed age 3 is Model 1's, not the mean.",
+        "Table 4, their average", "114478", terminal["average"], "A slip: the printed age 3 is Model 1's, not the mean."
     )
     outcome = number(r.forecasts["Somass"].outcome)
     yield Check(
@@ -344,10 +292,7 @@ def wcvi(run: Run) -> Iterator[Check]:
             "Ours is the 2020-22 mean of revised rates.",
         )
     yield Check(
-        "Escapement target",
-        "21000",
-        r.target,
-        "The bulletin's female shares are not printed, and our ages differ.",
+        "Escapement target", "21000", r.target, "The bulletin's female shares are not printed, and our ages differ."
     )
     yield Check(
         "WCVI aggregate",
@@ -366,9 +311,7 @@ def cohort_errors(key: str, run: Run) -> pd.Series:
         else run("cowichan_escapement_goal", "2005").inputs["cowichan_recoveries"]
     )
     ours = cohort_analysis(with_deaths(table, r.inputs["incidental_rates"]))
-    theirs = (
-        hrj.read_hrj(FILES[key].cached).query("number == 1 and age == 2").set_index("brood_year")["abundance"]
-    )
+    theirs = hrj.read_hrj(FILES[key].cached).query("number == 1 and age == 2").set_index("brood_year")["abundance"]
     return (ours.size[2] / theirs - 1).abs()[ours.complete].dropna()
 
 

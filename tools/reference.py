@@ -25,9 +25,7 @@ def _column(column: Column) -> list[str]:
 
 
 def _table(declaration: Table) -> Iterator[str]:
-    one_of = (
-        f" Needs {' or '.join(f'`{name}`' for name in declaration.one_of)}." if declaration.one_of else ""
-    )
+    one_of = f" Needs {' or '.join(f'`{name}`' for name in declaration.one_of)}." if declaration.one_of else ""
     yield f"{declaration.meaning}. One row for each {', '.join(declaration.keys)}.{one_of}"
     yield table(["Column", "Kind", "Required", "Meaning", "Also read as"], map(_column, declaration.columns))
 
@@ -51,15 +49,10 @@ def parameters() -> str:
     blocks = ["An `Input` is a file or a keyword: see [Data](data.md) and [Input tables](columns.md)."]
     for name, notebook in workspace.notebooks().items():
         values, meaning = declared(notebook).values, meanings(notebook)
-        lines = [
-            line for line in ast.parse(parameters_cell(notebook)).body if isinstance(line, ast.AnnAssign)
-        ]
-        types = {
-            ast.unparse(line.target): ast.unparse(line.annotation).replace(" | ", " or ") for line in lines
-        }
+        lines = [line for line in ast.parse(parameters_cell(notebook)).body if isinstance(line, ast.AnnAssign)]
+        types = {ast.unparse(line.target): ast.unparse(line.annotation).replace(" | ", " or ") for line in lines}
         rows = (
-            [f"`{key}`", f"`{types[key]}`", f"`{json.dumps(value)}`", meaning[key]]
-            for key, value in values.items()
+            [f"`{key}`", f"`{types[key]}`", f"`{json.dumps(value)}`", meaning[key]] for key, value in values.items()
         )
         blocks += [f"## {name}", table(["Parameter", "Type", "Default", "Meaning"], rows)]
     return page("Parameters", "make docs", blocks)

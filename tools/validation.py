@@ -19,41 +19,41 @@ TITLES = (
     "Central coast coho, 2004",
     "WCVI chinook, 2023",
 )
-UNCHECKED = """Not checked against outside results, for want of any: incidental mortality from releases, expansion from tags
-to total production, coho fishing mortality, the CPUE model, the refitted p_inside, and mark-recapture. The tests work
-each of these by hand on a small case."""
-SKILL = """Each figure scores hindcasts made from the data before their year, for the report's method and the ensemble on the
-same stock-years. [Methods](methods.md#scores) defines the scores.
+UNCHECKED = """Not checked against outside results, for want of any: incidental mortality from releases, expansion
+from tags to total production, coho fishing mortality, the CPUE model, the refitted p_inside, and mark-recapture.
+The tests work each of these by hand on a small case."""
+SKILL = """Each figure scores hindcasts made from the data before their year, for the report's method and the
+ensemble on the same stock-years. [Methods](methods.md#scores) defines the scores.
 
-Our inputs are today's revised data, and the ensemble was designed with hindsight, on the Fraser years scored here. DFO's
-forecasts had neither advantage, so the gain over them is an upper bound. The ensemble is not better in every period or
-for every species."""
+Our inputs are today's revised data, and the ensemble was designed with hindsight, on the Fraser years scored here.
+DFO's forecasts had neither advantage, so the gain over them is an upper bound. The ensemble is not better in every
+period or for every species."""
 
 
 def validation(run: printed.Run) -> Iterator[str]:
     """Printed figure, ours, and the reason for each difference."""
-    yield "A blank reason means that the figures agree to the precision printed. No result is adjusted to meet a printed one."
+    yield (
+        "A blank reason means that the figures agree to the precision printed, or within one in the last digit. No "
+        "result is adjusted to meet a printed one."
+    )
     for title, section in zip(TITLES, printed.SECTIONS, strict=True):
         yield from (f"## {title}", str(section.__doc__))
-        yield table(
-            ["Figure", "Printed", "Ours", "Ratio", "Reason for the difference"], (c.row for c in section(run))
-        )
+        yield table(["Figure", "Printed", "Ours", "Ratio", "Reason for the difference"], (c.row for c in section(run)))
     errors = {name: printed.cohort_errors(f"{name.lower()}_hrj", run) for name in ("Robertson", "Cowichan")}
     yield "## Cohort analysis"
     yield "Age-2 cohorts of complete broods, against the Chinook Technical Committee's. Its files round their counts."
     rows = ([name, len(each), f"{each.median():.2%}", f"{each.max():.1%}"] for name, each in errors.items())
     yield table(["Stock", "Broods", "Median error", "Largest"], rows)
-    yield "The tests also hold an unrounded Harrison run to 0.01%: age-2 cohorts (incomplete broods too), maturation and adult equivalents."
+    yield (
+        "The tests also hold an unrounded Harrison run to 0.01%: age-2 cohorts (incomplete broods too), maturation and "
+        "adult equivalents."
+    )
     yield UNCHECKED
 
 
 def _scorecard(card: pd.DataFrame) -> str:
     write_as = [
-        percent
-        if "coverage" in name or name == "skill"
-        else number
-        if name == "forecasts"
-        else "{:.2f}".format
+        percent if "coverage" in name or name == "skill" else number if name == "forecasts" else "{:.2f}".format
         for name in card
     ]
     rows = (

@@ -48,10 +48,7 @@ def _mathml(latex: str, display: str) -> str:
 
 
 def report(
-    notebook: nbformat.NotebookNode,
-    record: Mapping[str, Any],
-    values: Mapping[str, Any],
-    meanings: Mapping[str, str],
+    notebook: nbformat.NotebookNode, record: Mapping[str, Any], values: Mapping[str, Any], meanings: Mapping[str, str]
 ) -> str:
     """The title, then the cells tagged `answer`, then the rest in order, the parameters and the provenance."""
     prose = _Prose()
@@ -62,9 +59,7 @@ def report(
         "prose": {at: markdown(cell.source) for at, cell in enumerate(cells) if cell.cell_type == "markdown"},
         "contents": prose.contents,
         "record": record,
-        "parameters": [
-            (name, _plain(name, value, record), meanings.get(name, "")) for name, value in values.items()
-        ],
+        "parameters": [(name, _plain(name, value, record), meanings.get(name, "")) for name, value in values.items()],
     }
     exporter = TemplateExporter(
         template_file="report.html.j2", extra_template_paths=[str(TEMPLATES)], default_preprocessors=[]
@@ -84,12 +79,8 @@ def write_index(archive: Path) -> None:
     listed = []
     for path in sorted(archive.glob("*/*/*/run.json"), key=lambda path: path.parent.name, reverse=True):
         with suppress(InputError):  # a damaged run should not hide the rest
-            listed.append(
-                runs.read_record(path.parent) | {"link": path.parent.relative_to(archive).as_posix()}
-            )
-    failed = sorted(
-        path.relative_to(archive).as_posix() for path in archive.glob(f"{runs.FAILED}/*/failed.ipynb")
-    )
+            listed.append(runs.read_record(path.parent) | {"link": path.parent.relative_to(archive).as_posix()})
+    failed = sorted(path.relative_to(archive).as_posix() for path in archive.glob(f"{runs.FAILED}/*/failed.ipynb"))
     pages = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True)
     draft = archive / f".index-{secrets.token_hex(4)}"
     draft.write_text(pages.get_template("index.html.j2").render(runs=listed, failed=failed), encoding="utf-8")

@@ -78,9 +78,7 @@ def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
     return parameterize_notebook(notebook, values, kernel_name="python3", language="python")
 
 
-def execute(
-    notebook: nbformat.NotebookNode, folder: Path, home: Path, timeout: float, stop: threading.Event
-) -> None:
+def execute(notebook: nbformat.NotebookNode, folder: Path, home: Path, timeout: float, stop: threading.Event) -> None:
     """Run the notebook in place, in the directory `home`, with `folder` for its inputs and results."""
     with tempfile.TemporaryDirectory(prefix="sc") as sockets:
         # Socket files cannot collide as ports can. Windows has none, but one process never reuses a port.
@@ -93,9 +91,7 @@ def execute(
         def watch() -> None:
             while not finished.wait(0.1):
                 if stop.is_set() or time.monotonic() > deadline:
-                    why.append(
-                        "interrupted" if stop.is_set() else f"timed out after {timeout:g} s (see --timeout)"
-                    )
+                    why.append("interrupted" if stop.is_set() else f"timed out after {timeout:g} s (see --timeout)")
                     manager.kill()
 
         threading.Thread(target=watch, daemon=True).start()
@@ -125,8 +121,6 @@ def _cell_errors(notebook: nbformat.NotebookNode) -> list[str]:
         for output in (output for output in cell.outputs if output.output_type == "error"):
             message = re.sub(r"\x1b\[[0-9;]*m", "", output.evalue)
             problems.append(
-                message
-                if output.ename == "InputError"
-                else f"cell {number} failed with {output.ename}: {message}"
+                message if output.ename == "InputError" else f"cell {number} failed with {output.ename}: {message}"
             )
     return problems

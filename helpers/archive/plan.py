@@ -29,15 +29,11 @@ def parameters_cell(notebook: Path) -> str:
     try:
         cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
     except (ValueError, KeyError):
-        raise InputError(
-            f"{notebook}: not a readable notebook. Open it in JupyterLab and save it again."
-        ) from None
+        raise InputError(f"{notebook}: not a readable notebook. Open it in JupyterLab and save it again.") from None
     for cell in cells:
         if "parameters" in cell["metadata"].get("tags", ()):
             return "".join(cell["source"])
-    raise InputError(
-        f"{notebook}: no cell is tagged `parameters`. Tag one in JupyterLab's property inspector."
-    )
+    raise InputError(f"{notebook}: no cell is tagged `parameters`. Tag one in JupyterLab's property inspector.")
 
 
 def declared(notebook: Path) -> Settings:
@@ -69,9 +65,7 @@ def lacking(values: dict[str, Any], defaults: Settings) -> list[str]:
     return [source for name, source in sources.items() if source and not origins.exists(name, source)]
 
 
-def plan(
-    name: str, season: str | None = None, file: Path | None = None, pairs: Sequence[Sequence[str]] = ()
-) -> Plan:
+def plan(name: str, season: str | None = None, file: Path | None = None, pairs: Sequence[Sequence[str]] = ()) -> Plan:
     """Layer the notebook's defaults, a season, a parameters file and -p values, in that order."""
     notebook = workspace.notebook(name)
     defaults, seasons = declared(notebook), workspace.seasons(notebook)
@@ -95,10 +89,7 @@ def plan(
         base = checked({"season": int(season)})
         years = [year for year in seasons if year.isdecimal()]
         for nearest in [year for year in years if int(year) > int(season)][:1] or years[-1:]:
-            base, remark = (
-                from_file(seasons[nearest]) | base,
-                f"season {season} takes the settings of {nearest}",
-            )
+            base, remark = (from_file(seasons[nearest]) | base, f"season {season} takes the settings of {nearest}")
     elif season is not None:
         hint = "For a file of your own, use --parameters." if "." in season else suggest(season, seasons)
         raise InputError(f"{name} has no season called {season}. {hint}")
@@ -115,11 +106,7 @@ def plan(
             why = "the public data are not here (run `salmoncast fetch`)" if base else "no data were named"
             base, remark = from_file(seasons["example"]), f"using the SIMULATED example season, since {why}"
     settings = Settings(defaults.values | base | given, defaults.types)
-    return Plan(
-        notebook,
-        Settings(checked(settings.values | origins.resolve(settings.inputs)), settings.types),
-        remark,
-    )
+    return Plan(notebook, Settings(checked(settings.values | origins.resolve(settings.inputs)), settings.types), remark)
 
 
 def _from_text(name: str, text: str, defaults: Settings) -> Any:

@@ -45,9 +45,7 @@ def say(forecast: str, text: str) -> None:
 def interruptible() -> Iterator[threading.Event]:
     """Ctrl-C or a request to terminate sets the event, in place of an exception in mid-write."""
     stop = threading.Event()
-    before = {
-        number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield stop
     finally:
@@ -119,17 +117,13 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
     nbformat.write(notebook, folder / "notebook.ipynb")
     html = export.report(notebook, record, values, meanings(plan.notebook))
     (folder / "report.html").write_text(html, encoding="utf-8")
-    (folder / "run.json").write_text(
-        json.dumps(record | {"files": runs.hashes(folder)}, indent=1), encoding="utf-8"
-    )
+    (folder / "run.json").write_text(json.dumps(record | {"files": runs.hashes(folder)}, indent=1), encoding="utf-8")
     destination = archive / name / season / run_id
     runs.publish(folder, destination, archive)
     return Outcome(name, summary["headline"], True, season, inputs.origin, destination / "report.html")
 
 
-def _keep_failure(
-    notebook: nbformat.NotebookNode, message: str, folder: Path, archive: Path, name: str
-) -> Path:
+def _keep_failure(notebook: nbformat.NotebookNode, message: str, folder: Path, archive: Path, name: str) -> Path:
     """Keep the notebook as far as it got, marked as failed, with its inputs and without any results."""
     for result in ("forecast.csv", "retrospective.csv", "summary.json"):
         (folder / result).unlink(missing_ok=True)

@@ -31,9 +31,7 @@ def new_id() -> str:
 
 def hashes(folder: Path) -> dict[str, str]:
     """The hash of every file of a run, but run.json and what Jupyter, Excel or the desktop leave behind."""
-    files = {
-        path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()
-    }
+    files = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()}
     stray = re.compile(r"^run\.json$|(^|/)(\.|~\$|Thumbs\.db$|desktop\.ini$)")
     return {name: sha256(path) for name, path in files.items() if not stray.search(name)}
 
@@ -55,11 +53,7 @@ def read_record(run: Path) -> dict[str, Any]:
         record = json.loads((run / "run.json").read_text(encoding="utf-8"))
         newer = record["format"] > FORMAT
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{run}: no readable run.json. Name a folder like outputs/FORECAST/SEASON/RUN."
-        ) from None
+        raise InputError(f"{run}: no readable run.json. Name a folder like outputs/FORECAST/SEASON/RUN.") from None
     if newer:
-        raise InputError(
-            f"{run}: archive format {record['format']} is from a later Salmoncast. Upgrade to read it."
-        )
+        raise InputError(f"{run}: archive format {record['format']} is from a later Salmoncast. Upgrade to read it.")
     return record

@@ -19,25 +19,19 @@ class _Loader(yaml.SafeLoader):
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
-            raise yaml.MarkedYAMLError(
-                problem="*aliases are not read", problem_mark=self.peek_event().start_mark
-            )
+            raise yaml.MarkedYAMLError(problem="*aliases are not read", problem_mark=self.peek_event().start_mark)
         return super().compose_node(parent, index)
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict:
         mapping = {}
         for name, value in node.value:
             if not isinstance(name, yaml.ScalarNode) or name.value in mapping:
-                raise yaml.MarkedYAMLError(
-                    problem="this name is repeated or not plain", problem_mark=name.start_mark
-                )
+                raise yaml.MarkedYAMLError(problem="this name is repeated or not plain", problem_mark=name.start_mark)
             mapping[name.value] = self.construct_object(value, deep=True)
         return mapping
 
 
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"\d+\.?\d*[eE][-+]?\d+$"), list("0123456789")
-)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+\.?\d*[eE][-+]?\d+$"), list("0123456789"))
 
 
 def parse(text: str, place: str) -> Any:
@@ -55,8 +49,7 @@ def anchored(values: dict[str, Any], inputs: Collection[str], folder: Path) -> d
     """The values, with each input's file made absolute from the folder."""
     files = {n: v for n, v in values.items() if n in inputs and isinstance(v, str) and v not in KEYWORDS}
     return values | {
-        name: str(folder.resolve() / Path(file.replace("\\", "/")).expanduser())
-        for name, file in files.items()
+        name: str(folder.resolve() / Path(file.replace("\\", "/")).expanduser()) for name, file in files.items()
     }
 
 
@@ -64,7 +57,5 @@ def read_season(path: Path, inputs: Collection[str]) -> dict[str, Any]:
     """A season file's values. Its paths are relative to it."""
     values = parse(decode(read_bytes(path, MAX_BYTES), path).replace("\xa0", " "), str(path))
     if not isinstance(values, dict):
-        raise InputError(
-            f"{path}: not a season file. Write one `name: value` to a line, with a space after the colon."
-        )
+        raise InputError(f"{path}: not a season file. Write one `name: value` to a line, with a space after the colon.")
     return anchored(values, inputs, path.parent)

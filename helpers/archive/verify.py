@@ -39,9 +39,7 @@ def verify(run: Path, timeout: float) -> tuple[list[str], list[str]]:
         except kernel.RunError as error:
             return [f"the notebook no longer runs: {error}"], moved
         return [
-            line
-            for name in ("forecast.csv", "retrospective.csv")
-            for line in differences(run / name, folder / name)
+            line for name in ("forecast.csv", "retrospective.csv") for line in differences(run / name, folder / name)
         ], moved
 
 
@@ -55,7 +53,5 @@ def differences(archived: Path, fresh: Path) -> list[str]:
     for name in numbers:
         before, after = (pd.to_numeric(both[column], errors="coerce") for column in (name, f"{name} now"))
         for _, row in both[~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)].iterrows():
-            lines.append(
-                f"{archived.name}: {' '.join(row[keys])}: {name} was {row[name]} and is {row[f'{name} now']}"
-            )
+            lines.append(f"{archived.name}: {' '.join(row[keys])}: {name} was {row[name]} and is {row[f'{name} now']}")
     return lines

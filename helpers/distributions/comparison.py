@@ -77,7 +77,7 @@ class Comparison:
         medians = np.column_stack([each.values[:, MIDDLE] for each in self.models.values()])
         names, choice = list(self.models), self.choice.copy()
         observed = self.observed.reindex(choice.index).to_numpy()
-        for row in np.flatnonzero(self.models[model].reasons == ""):
+        for row in np.flatnonzero(self.models[model].reasons == "").tolist():
             past = medians[:row].copy()
             past[:, names.index(model)] = fitted(choice.index[row]).reindex(choice.index[:row])
             winner = _Record(observed[:row], past, rule).errors(0, row, np.isfinite(medians[row]))
@@ -89,17 +89,13 @@ class Comparison:
         name = self.pin(None if model == "recommended" else model).best
         return replace(self, choice=pd.Series(name, self.choice.index))
 
-    def with_ensemble(
-        self, ensemble: Predictive, method: str, members: Mapping[str, Predictive] | None = None
-    ) -> Self:
+    def with_ensemble(self, ensemble: Predictive, method: str, members: Mapping[str, Predictive] | None = None) -> Self:
         """With the ensemble beside this comparison's own choice, now called the report method.
 
         If `method` is "ensemble", it is recommended in every year for which it has a forecast.
         """
         extra = {REPORT_METHOD: self.chosen, ENSEMBLE: ensemble} | dict(members or {})
-        extra = {
-            name: model.at(self.choice.index) for name, model in extra.items() if name not in self.models
-        }
+        extra = {name: model.at(self.choice.index) for name, model in extra.items() if name not in self.models}
         choice = self.choice.mask((extra[ENSEMBLE].reasons == "") & (method == ENSEMBLE), ENSEMBLE)
         return replace(self, models=self.models | extra, choice=choice)
 
@@ -181,9 +177,7 @@ class _Record:
         return dict(zip(models, error, strict=True))
 
 
-def _winners(
-    observed: np.ndarray, values: np.ndarray, rule: Rule, tie: float, lead: int, window: int
-) -> np.ndarray:
+def _winners(observed: np.ndarray, values: np.ndarray, rule: Rule, tie: float, lead: int, window: int) -> np.ndarray:
     """The index of each year's winner, or -1 where there is no record; `values` is years × models × levels."""
     medians = values[:, :, MIDDLE]
     record, winners = _Record(observed, medians, rule), np.full(len(observed), -1)

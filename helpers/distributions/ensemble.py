@@ -20,9 +20,7 @@ def _medians(models: Mapping[str, Predictive], years: pd.Index, scale: Scale) ->
     return pd.DataFrame(scale.forward(medians), years, list(models))
 
 
-def weights(
-    models: Mapping[str, Predictive], observed: pd.Series, scale: Scale = LOG, lead: int = 1
-) -> pd.DataFrame:
+def weights(models: Mapping[str, Predictive], observed: pd.Series, scale: Scale = LOG, lead: int = 1) -> pd.DataFrame:
     """Each year's weights: in proportion to 1 / MSE² of a model's earlier hindcasts.
 
     Until some model has a record, those with a forecast weigh the same.
@@ -37,9 +35,7 @@ def weights(
     return pd.DataFrame(merit / np.where(total > 0, total, np.nan), observed.index, medians.columns)
 
 
-def ensemble(
-    models: Mapping[str, Predictive], observed: pd.Series, scale: Scale = LOG, lead: int = 1
-) -> Predictive:
+def ensemble(models: Mapping[str, Predictive], observed: pd.Series, scale: Scale = LOG, lead: int = 1) -> Predictive:
     """The weighted mean of the models' medians, with an interval from its own earlier errors.
 
     `lead` is how many years lie between the last outcome known and the year forecast.

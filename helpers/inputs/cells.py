@@ -11,31 +11,14 @@ from helpers.errors import suggest
 from helpers.inputs.files import UNSAVED_FORMULA, unguard
 from helpers.inputs.schema import Column, plain
 
-MISSING = (
-    "NA",
-    "N/A",
-    "#N/A",
-    "NaN",
-    "null",
-    "none",
-    "unk",
-    "unknown",
-    "N/O",
-    "N/I",
-    "n.d.",
-    "s.o.",
-    "-",
-    "--",
-    ".",
-)
+MISSING = ("NA", "N/A", "#N/A", "NaN", "null", "none", "unk", "unknown", "N/O", "N/I", "n.d.", "s.o.", "-", "--", ".")
 SENTINELS = (-99, -999, -9999, 999.99)
 FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
 _DASHES = str.maketrans("−–—’", "---'")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?",
-        re.ASCII,
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d+)?", re.ASCII
     )
     for mark, other in (".,", ",.")
 }
@@ -100,9 +83,7 @@ class Dialect:
                 raise ValueError(f'"{text}" does not use "{mark}" for decimals as the file does. Retype it.')
             raise ValueError(f'"{text[:40]}" is not a number. Write a number, or leave it blank if unknown.')
         digits = re.sub(rf"[^-+\deE{mark}]", "", token).replace(",", ".")
-        return (
-            float(f"{digits}e-2") if percent and "e" not in digits.lower() else float(digits) / 100**percent
-        )
+        return float(f"{digits}e-2") if percent and "e" not in digits.lower() else float(digits) / 100**percent
 
 
 def _text(text: str, column: Column) -> str:

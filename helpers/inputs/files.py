@@ -64,9 +64,7 @@ def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
             raise InputError(f"{path}: larger than the limit of {most / 1e6:g} MB. Save only what is needed.")
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be opened ({error.strerror}). Close it in Excel and retry."
-        ) from None
+        raise InputError(f"{path}: cannot be opened ({error.strerror}). Close it in Excel and retry.") from None
 
 
 def decode(content: bytes, path: Path) -> str:
@@ -108,9 +106,7 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
         for number, row in enumerate(reader, 1):
-            if any(
-                cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row[-1:]
-            ):
+            if any(cell.count("\n") > 1 and cell.count(delimiter) > 2 * cell.count("\n") for cell in row[-1:]):
                 raise InputError(f"{path}, row {number}: a quotation mark is never closed. Remove it.")
             yield row[:MAX_COLUMNS]
     except csv.Error:
@@ -125,8 +121,7 @@ def _sheets(content: bytes, path: Path, wanted: str) -> list[Grid]:
             raise InputError(f"{path}: unpacks past the limit of {4 * MAX_BYTES / 1e6:g} MB. Save one sheet.")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
-                for only in (True, False)
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
             )
     except InputError:
         raise
@@ -135,9 +130,7 @@ def _sheets(content: bytes, path: Path, wanted: str) -> list[Grid]:
     names = [sheet.title for sheet in values.worksheets]
     if wanted and wanted not in names:
         raise InputError(f"{path}: there is no sheet called {wanted}. {suggest(wanted, names)}")
-    return [
-        Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)
-    ]
+    return [Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)]
 
 
 def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
@@ -145,9 +138,7 @@ def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
     formulas.reset_dimensions()
     for number, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         cells = [
-            UNSAVED_FORMULA
-            if cell.value is None and raw.data_type == "f" and cell.data_type == "n"
-            else cell.value
+            UNSAVED_FORMULA if cell.value is None and raw.data_type == "f" and cell.data_type == "n" else cell.value
             for cell, raw in zip(row[:MAX_COLUMNS], typed, strict=False)
         ]
         if number > MAX_ROWS and any(cell is not None for cell in cells):

@@ -19,9 +19,7 @@ _AGES = Column("age_N", "count", "Fish at age N, one column for each age", patte
 _SPAWNERS = optional("spawners", "count", "Spawners in that year", "spawner", "escapement", "esc")
 _AVERAGES = {plain(kind): f"average_{kind.lower().replace(' ', '_')}" for kind in ABUNDANCES}
 
-BY_AGE = Table(
-    "Returns with a column for each age", ("stock", "year"), (_STOCK, YEAR, _AGES, _SPAWNERS, COVARIATES)
-)
+BY_AGE = Table("Returns with a column for each age", ("stock", "year"), (_STOCK, YEAR, _AGES, _SPAWNERS, COVARIATES))
 BROOD_TABLE = Table(
     "A brood table with a column for each age",
     ("stock", "brood_year"),
@@ -82,9 +80,7 @@ def _brood_table(reading: Reading) -> Converted:
 
 
 def _spawner_recruit(reading: Reading) -> Converted:
-    return reading.frame.rename(columns={"brood_year": "year", "recruits": "return"}), {
-        "quantity": "recruits"
-    }
+    return reading.frame.rename(columns={"brood_year": "year", "recruits": "return"}), {"quantity": "recruits"}
 
 
 def _forecastr(reading: Reading) -> Converted:
@@ -93,19 +89,13 @@ def _forecastr(reading: Reading) -> Converted:
     kind = plain(said["stock_abundance"])
     if kind not in _AVERAGES:
         hint = suggest(said["stock_abundance"], ABUNDANCES)
-        raise InputError(
-            f"{reading.place}, row {frame.index[0]}, column Stock_Abundance: not understood. {hint}"
-        )
+        raise InputError(f"{reading.place}, row {frame.index[0]}, column Stock_Abundance: not understood. {hint}")
     wrong = frame.index[(frame["run_year"] - frame["age_class"] - frame["brood_year"]).abs() > 0]
     fault = "column Brood_Year: is not Run_Year less Age_Class. Correct one of the three."
     raise_all([f"{reading.place}, row {row}, {fault}" for row in wrong])
     tidy = frame.rename(columns={"run_year": "year", "age_class": "age", _AVERAGES[kind]: "return"})
-    tidy = tidy.assign(stock=said["stock_name"]).filter(
-        regex="^(stock|year|age|return|spawners|cov_.*|pred_.*)$"
-    )
-    quantity = {"escapement": "escapement", "terminalrun": "terminal_return", "production": "production"}[
-        kind
-    ]
+    tidy = tidy.assign(stock=said["stock_name"]).filter(regex="^(stock|year|age|return|spawners|cov_.*|pred_.*)$")
+    quantity = {"escapement": "escapement", "terminalrun": "terminal_return", "production": "production"}[kind]
     season = None if pd.isna(said["forecasting_year"]) else int(said["forecasting_year"])
     return tidy, {"quantity": quantity, "season": season}
 

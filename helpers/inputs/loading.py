@@ -70,8 +70,7 @@ def restore(folder: Path) -> Inputs:
     inputs = Inputs()
     for name, source in json.loads((folder / MANIFEST).read_text(encoding="utf-8")).items():
         text = [column.name for column in TABLES[name].columns if column.kind == "text"]
-        options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
-        frame = pd.read_csv(folder / f"{name}.csv", dtype=dict.fromkeys(text, "str"), **options)
+        frame = pd.read_csv(folder / f"{name}.csv", dtype="str", keep_default_na=False, na_values=[""])
         frame = frame.assign(**{column: frame[column].map(unguard, na_action="ignore") for column in text})
         inputs.frames[name] = typed(frame.drop(columns="data", errors="ignore"), TABLES[name])
         inputs.sources[name] = Source(**source)
@@ -94,9 +93,7 @@ def load(named: Mapping[str, str | None], missing_codes: Iterable[object] = ()) 
             if source is not None:
                 _load(inputs, name, source, missing_codes)
             elif name == next(iter(named)):
-                raise InputError(
-                    f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file."
-                )
+                raise InputError(f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file.")
         except InputError as error:
             problems.append(str(error))
     raise_all(list(dict.fromkeys(problems)))

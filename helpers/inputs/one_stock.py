@@ -39,18 +39,12 @@ class History:
 
 
 def one_stock(
-    table: pd.DataFrame,
-    facts: dict[str, Any],
-    stock: str | None,
-    season: int | None,
-    covariates: list[str] | None,
+    table: pd.DataFrame, facts: dict[str, Any], stock: str | None, season: int | None, covariates: list[str] | None
 ) -> History:
     """Pick the stock, and take the season from the file unless one is given."""
     names = list(table["stock"].dropna().unique())
     if len(names) > 1 and stock is None:
-        raise InputError(
-            f"The file holds several stocks. Add -p stock NAME, with one of: {', '.join(names[:20])}."
-        )
+        raise InputError(f"The file holds several stocks. Add -p stock NAME, with one of: {', '.join(names[:20])}.")
     if names and stock is not None and stock not in names:
         raise InputError(f"Parameter stock: {stock} is not in the file. {suggest(stock, names)}")
     name = stock or (names[0] if names else "Unnamed stock")
@@ -63,14 +57,10 @@ def one_stock(
 
     known = [column[4:] for column in rows if column.startswith("cov_")]
     for unknown in {each.casefold() for each in covariates or ()} - set(known):
-        raise InputError(
-            f"Parameter covariates_used: the file has no cov_{unknown}. {suggest(unknown, known)}"
-        )
+        raise InputError(f"Parameter covariates_used: the file has no cov_{unknown}. {suggest(unknown, known)}")
     unused = [] if covariates is None else set(known) - {each.casefold() for each in covariates}
     extras = (
-        rows.set_index(["year", "age"])
-        .filter(regex="^(cov|pred)_")
-        .drop(columns=[f"cov_{each}" for each in unused])
+        rows.set_index(["year", "age"]).filter(regex="^(cov|pred)_").drop(columns=[f"cov_{each}" for each in unused])
     )
 
     aged = counted.dropna(subset="age").astype({"age": int})
@@ -80,11 +70,7 @@ def one_stock(
     given = counted[counted["age"].isna()].set_index("year")["return"].reindex(years)
     added = by_age.sum(axis=1, skipna=False, min_count=1)
     differing = (abs(given - added) > 0.01 * given + len(ages)).iloc[:-1].sum()
-    notes = (
-        [f"In {differing} years the file's total is not the sum of its ages, which is used."]
-        if differing
-        else []
-    )
+    notes = [f"In {differing} years the file's total is not the sum of its ages, which is used."] if differing else []
 
     def of_age(age: int | None) -> pd.DataFrame:
         level = extras.index.get_level_values("age")
@@ -94,6 +80,4 @@ def one_stock(
     every: dict[int | str, pd.DataFrame] = {age: of_age(age).fillna(by_year) for age in ages}
     spawners = rows.groupby("year")["spawners"].first().reindex(years)
     quantity = facts.get("quantity", "return")
-    return History(
-        name, season, quantity, by_age, added.fillna(given), spawners, every | {"total": by_year}, notes
-    )
+    return History(name, season, quantity, by_age, added.fillna(given), spawners, every | {"total": by_year}, notes)

@@ -1,26 +1,21 @@
 """The one reader: finds a declared table in a file and checks every cell."""
 
-import difflib
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from helpers.errors import InputError, raise_all
+from helpers.errors import raise_all
 from helpers.inputs.cells import MISSING, Dialect, decimal_mark, text_of
-from helpers.inputs.files import Grid, grids
-from helpers.inputs.schema import Column, Table, plain
+from helpers.inputs.headings import Header, find_header, heading_problems, tidy_name
+from helpers.inputs.schema import Column, Table
 
-HEADER_WITHIN = 50
 _NOTE = re.compile(r"#(?!N/A)|(?i:(sources?|notes?|remarques?)\s*:|(prepared|exported|generated|printed)\b)")
 _SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|somme|mean|average|avg|moyenne|median|min|max)\b")
-_SCALED = re.compile(r"(?i)[(\[].*(000(?!\d*[eE])|thousand|million|millier|\bk\b).*[)\]]")
 Row = tuple[int, list[Any]]
 
 
@@ -36,58 +31,32 @@ class Reading:
     simulated: bool = False  # a cell says so, as in the archive's copy of an example
 
 
-@dataclass
-class _Header:
-    grid: Grid
-    table: Table
-    top: list[list[Any]]
-    row: int
-    columns: dict[int, Column]
-
-    @property
-    def lacking(self) -> list[str]:
-        found = {column.name for column in self.columns.values()}
-        lacking = [
-            column.name for column in self.table.columns if column.required and column.name not in found
-        ]
-        one_of = self.table.one_of
-        return lacking + ([" or ".join(one_of)] if one_of and not found & set(one_of) else [])
-
-
 def read(
-    path: Path,
-    layouts: Sequence[Table],
-    sheet: str = "",
-    name: str = "",
-    missing_codes: Iterable[object] = (),
+    path: Path, layouts: Sequence[Table], sheet: str = "", name: str = "", missing_codes: Iterable[object] = ()
 ) -> Reading:
     """Read whichever of the layouts the file holds, or raise an InputError that lists all its faults."""
-    header = _find_header(path, layouts, sheet, name)
+    header = find_header(path, layouts, sheet, name)
     place = f"{path}, sheet {header.grid.sheet}" if header.grid.sheet else str(path)
     headings = [text_of(cell) for cell in header.top[header.row]]
     above = [" ".join(map(text_of, row)).strip("# ") for row in header.top[: header.row]]
     reading = Reading(pd.DataFrame(), header.table, place, above)
     reading.simulated = any("simulated" in row for row in header.top)
-    problems = _heading_problems(header, headings, reading)
+    problems = heading_problems(header, headings, place, reading.notes)
     if header.lacking:
         raise_all(problems)
 
-    codes = [
-        f"{code:g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)
-    ]
+    codes = [f"{code:g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
     rows = _body(header, headings, reading)
     numeric = [at for at, column in header.columns.items() if column.kind != "text"]
     mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), header.grid.delimiter)
     dialect = Dialect(mark, frozenset(code.casefold() for code in codes))
-    names = {at: _tidy_name(column, headings[at]) for at, column in header.columns.items()}
+    names = {at: tidy_name(column, headings[at]) for at, column in header.columns.items()}
     values: dict[str, list[Any]] = {}
     faults: list[tuple[int, str]] = []
     for at, column in header.columns.items():
         percent = column.kind == "fraction" and "%" in headings[at]
         column_cells = [(number, cells[at]) for number, cells in rows]
-        values[names[at]] = list(
-            _values(column_cells, column, header.table, dialect, percent, headings[at], faults)
-        )
+        values[names[at]] = list(_values(column_cells, column, header.table, dialect, percent, headings[at], faults))
     width = len(headings)
     faults += [
         (number, ": has more cells than there are headings. Is there a thousands separator outside quotes?")
@@ -112,60 +81,7 @@ def typed(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(whole, int)).sort_values(list(table.keys), kind="stable")
 
 
-def _find_header(path: Path, layouts: Sequence[Table], sheet: str, name: str) -> _Header:
-    headers = []
-    for grid in grids(path, sheet):
-        top = list(islice(grid.rows, HEADER_WITHIN))
-        for table in layouts:
-            for row, cells in enumerate(top):
-                words = [
-                    (at, cell) for at, cell in enumerate(cells) if isinstance(cell, str) and cell[:1] != "#"
-                ]
-                words = [(at, cell) for at, cell in words if any(map(str.isalpha, cell))]
-                columns = {
-                    at: column for at, cell in words for column in table.columns if column.matches(cell)
-                }
-                headers += [_Header(grid, table, top, row, columns)] if columns else []
-    if not headers:
-        wanted = ", ".join(column.name for column in layouts[0].columns if column.required)
-        raise InputError(f"{path}: no headings in the first {HEADER_WITHIN} rows. Add a row with: {wanted}.")
-    whole = [header for header in headers if not header.lacking]
-    whole = [header for header in whole if plain(header.grid.sheet) == plain(name)] or whole
-    sheets = list(dict.fromkeys(header.grid.sheet for header in whole))
-    if len(sheets) > 1:
-        raise InputError(f"{path}: sheets {', '.join(sheets)} all fit. Name one: {path.name}#{sheets[0]}")
-    return max(whole or headers, key=lambda header: len(header.columns))
-
-
-def _tidy_name(column: Column, heading: str) -> str:
-    """A declared name, or for a pattern its prefix and the rest of the heading: Cov PDO is cov_pdo."""
-    if not column.pattern:
-        return column.name
-    prefix = column.name.split("_")[0]
-    return f"{prefix}_{re.sub(r'[^a-z0-9]+', '_', heading.casefold()).strip('_').removeprefix(prefix).strip('_')}"
-
-
-def _heading_problems(header: _Header, headings: list[str], reading: Reading) -> list[str]:
-    place = f"{reading.place}, row {header.row + 1}"
-    found = Counter(_tidy_name(column, headings[at]) for at, column in header.columns.items())
-    problems = [f"{place}: two columns are both {name}. Keep one." for name, n in found.items() if n > 1]
-    problems += [f"{place}: there is no column {name}. Add it, or rename one." for name in header.lacking]
-    absent = {plain(name): name for name in header.table.names if name not in found}
-    unused = [heading for at, heading in enumerate(headings) if heading and at not in header.columns]
-    for heading in unused:
-        for close in difflib.get_close_matches(plain(heading), absent, n=1, cutoff=0.85):
-            problems.append(f"{place}, column {heading}: not a known column. Did you mean {absent[close]}?")
-    below = [text_of(cell) for row in header.top[header.row + 1 :][:1] for cell in row]
-    units = [text if re.search(r"[a-zA-Z]", text) else "" for text in below] + [""] * len(headings)
-    for at, column in header.columns.items():
-        if column.kind == "count" and _SCALED.search(f"{headings[at]} ({units[at]})"):
-            problems.append(f"{place}, column {headings[at]}: the unit is scaled. Give single fish.")
-    if unused:
-        reading.notes.append(f"Columns not used: {', '.join(unused)}.")
-    return problems
-
-
-def _body(header: _Header, headings: list[str], reading: Reading) -> list[Row]:
+def _body(header: Header, headings: list[str], reading: Reading) -> list[Row]:
     """The rows of data, without blank rows, repeated headings, notes, summary rows and footers."""
     years = [at for at, column in header.columns.items() if column.kind == "year" and column.required]
     numeric = [at for at, column in header.columns.items() if column.kind != "text"]
@@ -183,9 +99,7 @@ def _body(header: _Header, headings: list[str], reading: Reading) -> list[Row]:
         if summary or (_NOTE.match(texts[0]) and (not dated or len(filled) <= 2 < len(headings))):
             passed.append(number)
         elif not any(re.fullmatch(r"[-+\d.,%\s]*\d[\d.,%\s]*|\d{4}\S?", texts[at]) for at in numeric):
-            if number == header.row + 2 and not any(
-                character.isdigit() for at in years for character in texts[at]
-            ):
+            if number == header.row + 2 and not any(character.isdigit() for at in years for character in texts[at]):
                 passed.append(number)  # a row of units
             else:
                 wordy.append((number, padded))
@@ -196,14 +110,9 @@ def _body(header: _Header, headings: list[str], reading: Reading) -> list[Row]:
             short += [number] if header.grid.delimiter and len(cells) <= max(header.columns) else []
             wordy = []
     passed = sorted(passed + [number for number, _ in wordy])
-    for numbers, what in (
-        (passed, "passed over as notes or totals"),
-        (short, "that end early, read as blanks"),
-    ):
+    for numbers, what in ((passed, "passed over as notes or totals"), (short, "that end early, read as blanks")):
         if numbers:
-            reading.notes.append(
-                f"Rows {what}: {', '.join(map(str, numbers[:20]))}{' ...' * (len(numbers) > 20)}."
-            )
+            reading.notes.append(f"Rows {what}: {', '.join(map(str, numbers[:20]))}{' ...' * (len(numbers) > 20)}.")
     return rows
 
 
@@ -249,9 +158,7 @@ def _row_faults(frame: pd.DataFrame, table: Table, faulty: set[int]) -> list[tup
     sound = frame[frame[keys].notna().all(axis=1) | ~frame.index.isin(faulty)].sort_index()
     first: dict[tuple[str, ...], int] = {}
     for number, *cells in sound[keys].itertuples():
-        key = tuple(
-            f"{name} {text_of(cell)}" for name, cell in zip(keys, cells, strict=True) if pd.notna(cell)
-        )
+        key = tuple(f"{name} {text_of(cell)}" for name, cell in zip(keys, cells, strict=True) if pd.notna(cell))
         if first.setdefault(key, number) != number:
             faults.append((number, f": repeats row {first[key]} ({', '.join(key)}). Keep one of them."))
     for column in table.columns:

@@ -15,9 +15,7 @@ def years_to(season: int, observed: pd.Series, step: int = 1) -> pd.RangeIndex:
     first, last = int(observed.min()), int(observed.max())
     if not first < season <= last + FURTHEST_AHEAD:
         reach = f"The data run from {first} to {last}"
-        raise InputError(
-            f"Parameter season: {season} cannot be forecast. {reach}: change the season or the data."
-        )
+        raise InputError(f"Parameter season: {season} cannot be forecast. {reach}: change the season or the data.")
     return pd.RangeIndex(first + (season - first) % step, season + 1, step, name="year")
 
 
@@ -33,9 +31,7 @@ def yearly(table: pd.DataFrame, years: pd.Index, year: str = "year") -> pd.DataF
 
 def covariates(table: pd.DataFrame, prefix: str = "cov_") -> dict[str, pd.Series]:
     """The columns with the prefix that hold any value, by their bare names."""
-    return {
-        name[len(prefix) :]: table[name] for name in table if name.startswith(prefix) and table[name].count()
-    }
+    return {name[len(prefix) :]: table[name] for name in table if name.startswith(prefix) and table[name].count()}
 
 
 def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> list[str]:
@@ -48,6 +44,4 @@ def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> l
         alike = [other for other in free if [c for c in other if c.isdigit()] == digits]
         for close in difflib.get_close_matches(name.casefold(), alike, n=1, cutoff=0.8):
             raise InputError(f"Parameter {parameter}: {name} is not in the data. Did you mean {free[close]}?")
-    return (
-        [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []
-    )
+    return [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []

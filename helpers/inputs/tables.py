@@ -144,9 +144,7 @@ FRASER = {
             optional("age_5", "count", "Recruits at age 5"),
         ),
     ),
-    "pink": Table(
-        "Fraser pink salmon, odd years", ("year",), (YEAR, Column("spawners", "count", "Spawners"), RETURN)
-    ),
+    "pink": Table("Fraser pink salmon, odd years", ("year",), (YEAR, Column("spawners", "count", "Spawners"), RETURN)),
     "pink_fry": Table(
         "Fraser pink fry", ("brood_year",), (BROOD, Column("fry", "count", "Fry passing Mission next spring"))
     ),
@@ -295,9 +293,7 @@ CENTRAL = {
         (AREA, Column("stream", "text", "Stream name"), YEAR, Column("escapement", "count", "Spawners")),
     ),
     "coho_exploitation": Table(
-        "Coho exploitation rates",
-        ("area", "year"),
-        (AREA, YEAR, Column("rate", "fraction", "Catch / return")),
+        "Coho exploitation rates", ("area", "year"), (AREA, YEAR, Column("rate", "fraction", "Catch / return"))
     ),
     "official_central": OFFICIAL,
 }
@@ -306,12 +302,7 @@ WCVI = {
     "terminal_returns": Table(
         "Terminal returns of the indicator stock, and of any others with ages",
         ("stock", "year", "age"),
-        (
-            STOCK,
-            YEAR,
-            replace(AGE, meaning="2 to 5; add older fish to age 5"),
-            replace(RETURN, meaning="Fish"),
-        ),
+        (STOCK, YEAR, replace(AGE, meaning="2 to 5; add older fish to age 5"), replace(RETURN, meaning="Fish")),
     ),
     "exploitation": RATES,
     "imputed_rates": replace(RATES, meaning="Imputed rates for untagged broods; they replace any others"),

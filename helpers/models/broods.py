@@ -48,24 +48,17 @@ def recruit_models(
     juvenile = recruitment.power(recruits, {"juveniles": juveniles}, **window)
     with_juveniles = {
         "juvenile": juvenile,
-        "juvenile + escapement": recruitment.power(
-            recruits, {"juveniles": juveniles, "spawners": spawners}, **window
-        ),
+        "juvenile + escapement": recruitment.power(recruits, {"juveniles": juveniles, "spawners": spawners}, **window),
         "pooled": recruitment.pooled([fits["power"], juvenile]),
     }
-    return models | {
-        name: fit.predictive().otherwise(models["power"]) for name, fit in with_juveniles.items()
-    }
+    return models | {name: fit.predictive().otherwise(models["power"]) for name, fit in with_juveniles.items()}
 
 
 def pink_models(
     returns: pd.Series, spawners: pd.Series, fry: pd.Series, salinity: Mapping[str, pd.Series]
 ) -> dict[str, Predictive]:
     """The same candidates for pinks, and fry (or else escapement) with each salinity series."""
-    models = {
-        name.replace("juvenile", "fry"): model
-        for name, model in recruit_models(returns, spawners, fry).items()
-    }
+    models = {name.replace("juvenile", "fry"): model for name, model in recruit_models(returns, spawners, fry).items()}
     parents = {"escapement": spawners} | ({"fry": fry} if fry.count() else {})
     for (stage, count), (months, values) in product(parents.items(), salinity.items()):
         models[f"{stage} + salinity {months}"] = recruitment.power(
@@ -87,9 +80,7 @@ def returns_at_age(
     window = {"lag": max(lag, 0), "newest": recruits[youngest], "waiting": oldest - youngest}
     share = cycle_shares(recruits, oldest + lead - age)[age]
     models = recruit_models(observed_total(recruits), spawners, juveniles, **window)
-    return {
-        name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()
-    }
+    return {name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()}
 
 
 def miscellaneous(
@@ -107,9 +98,7 @@ def miscellaneous(
     lag = max(combined) + lead
     known = combined.rolling(broods, min_periods=1).sum().shift(lag)
     parents = sum(females.shift(age) * known[age] for age in known) / known.sum(axis=1)
-    pools = {
-        year: rates.loc[year - lag - broods + 1 : year - lag].to_numpy() for year in parents.dropna().index
-    }
+    pools = {year: rates.loc[year - lag - broods + 1 : year - lag].to_numpy() for year in parents.dropna().index}
     draws = {year: pool[np.isfinite(pool)] for year, pool in pools.items()}
     spread = Predictive.from_draws({year: pool for year, pool in draws.items() if len(pool) >= broods})
     return spread.at(females.index).times(parents, "effective females")

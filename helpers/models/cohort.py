@@ -43,9 +43,7 @@ def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return part / np.where(whole > 0, whole, np.nan)
 
 
-def _back_calculate(
-    removed: np.ndarray, mature: np.ndarray, escaping: np.ndarray, mean: np.ndarray
-) -> np.ndarray:
+def _back_calculate(removed: np.ndarray, mature: np.ndarray, escaping: np.ndarray, mean: np.ndarray) -> np.ndarray:
     """Fish left after ocean fishing, from the oldest age down; `removed` and `escaping` undo that fishing.
 
     At an incomplete brood's last age, the fish left are its mature run over the mean maturation rate.
@@ -148,9 +146,7 @@ def cohort_analysis(recoveries: pd.DataFrame, broods: int = 9) -> Cohorts:
     """From recoveries `with_deaths`. Incomplete broods mature as the latest `broods` complete ones did."""
     deaths = by_stage(recoveries)
     mature = deaths["terminal"] + deaths["river"] + deaths["escapement"]
-    return _reconstruct(
-        mature, mature * 0, deaths["pre-terminal"], deaths["stray"], deaths["escapement"], broods
-    )
+    return _reconstruct(mature, mature * 0, deaths["pre-terminal"], deaths["stray"], deaths["escapement"], broods)
 
 
 def from_terminal_run(mature: pd.DataFrame, exploitation: pd.DataFrame, broods: int = 10) -> Cohorts:
@@ -165,9 +161,7 @@ def by_brood(by_year: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({age: by_year[age].set_axis(by_year.index - age) for age in by_year}).sort_index()
 
 
-def fishery_exploitation(
-    recoveries: pd.DataFrame, cohorts: Cohorts, by: str | list[str] = "fishery"
-) -> pd.DataFrame:
+def fishery_exploitation(recoveries: pd.DataFrame, cohorts: Cohorts, by: str | list[str] = "fishery") -> pd.DataFrame:
     """Pre-terminal deaths over the cohort, with catch year and age down and fisheries across."""
     ocean = recoveries[recoveries["stage"] == "pre-terminal"]
     label = ocean[[by] if isinstance(by, str) else by].fillna("other").astype(str).T.agg(" ".join)

@@ -17,11 +17,7 @@ RATIOS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0)
 
 
 def drifting(
-    response: pd.Series,
-    predictors: Predictors,
-    lag: int = 1,
-    least: int = 0,
-    ratios: Sequence[float] = RATIOS,
+    response: pd.Series, predictors: Predictors, lag: int = 1, least: int = 0, ratios: Sequence[float] = RATIOS
 ) -> Estimates:
     """Predict every year from those at least `lag` before it, with the q that was most likely then."""
     data, q = design(response, predictors), np.array(ratios)

@@ -1,6 +1,6 @@
 """Returns from spawners or juveniles. Predictors come lined up with the returns that they produce."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,31 +21,21 @@ def log_parents(parents: pd.Series) -> pd.Series:
 
 
 def per_spawner(
-    recruits: pd.Series,
-    spawners: pd.Series,
-    predictors: Predictors,
-    newest: pd.Series | None = None,
-    **window: Any,
+    recruits: pd.Series, spawners: pd.Series, predictors: Predictors, newest: pd.Series | None = None, **window: Any
 ) -> Estimates:
     """ln(R/S) regressed on the predictors, and returned as ln R."""
     offset = log_parents(spawners).reindex(recruits.index)
     latest = None if newest is None else log_count(newest) - offset
-    return expanding(log_count(recruits) - offset, predictors, newest=latest, **window).shifted(
-        offset, NO_PARENTS
-    )
+    return expanding(log_count(recruits) - offset, predictors, newest=latest, **window).shifted(offset, NO_PARENTS)
 
 
 def _density_dependent(estimates: Estimates) -> Estimates:
     wrong = (estimates.slopes[:, 1] >= 0) & np.isfinite(estimates.centre)
-    reasons = np.where(
-        wrong, "the Ricker slope has the wrong sign (no density dependence)", estimates.reasons
-    )
+    reasons = np.where(wrong, "the Ricker slope has the wrong sign (no density dependence)", estimates.reasons)
     return estimates._replace(centre=np.where(wrong, np.nan, estimates.centre), reasons=reasons)
 
 
-def ricker(
-    recruits: pd.Series, spawners: pd.Series, covariates: Predictors | None = None, **window: Any
-) -> Estimates:
+def ricker(recruits: pd.Series, spawners: pd.Series, covariates: Predictors | None = None, **window: Any) -> Estimates:
     """ln(R/S) = a - bS + covariates (Cass 2002, equation 1). `window` is as for `expanding`."""
     predictors = {"spawners": spawners, **(covariates or {})}
     return _density_dependent(per_spawner(recruits, spawners, predictors, **window))
@@ -97,18 +87,3 @@ def pooled(models: Sequence[Estimates]) -> Estimates:
     reasons = np.select([np.isnan(model.centre) for model in models], [m.reasons for m in models], "")
     df = np.min([model.df for model in models], axis=0)
     return models[0]._replace(centre=centre, error=precision**-0.5, df=df, reasons=reasons)
-
-
-def shared_trend(
-    stocks: Mapping[str, tuple[pd.Series, pd.Series]], years: pd.Index, lag: int = 1
-) -> pd.Series:
-    """The log survival anomaly that stocks share, as foreseen `lag` years ahead.
-
-    Each stock gives (returns, spawners). Its anomaly is the error of its power model's hindcast, and the
-    mean anomaly over stocks is followed as a drifting level.
-    """
-    anomalies = {
-        name: log_count(returns) - power(returns, {"spawners": spawners}, least=8).location
-        for name, (returns, spawners) in stocks.items()
-    }
-    return drifting(pd.DataFrame(anomalies, years, dtype=float).mean(axis=1), {}, lag).location

@@ -46,7 +46,7 @@ def design(response: pd.Series, predictors: Predictors, intercept: bool = True) 
         rows[:, at] = (x if x.index.is_(years) else x.reindex(years)).values
     finite = np.isfinite(rows)
     rows[~finite] = np.nan
-    complete = finite.all(axis=1)
+    complete = np.asarray(finite.all(axis=1))
     origin = np.zeros(rows.shape[1])
     if intercept and complete.any():
         origin[1:] = rows[complete.argmax(), 1:]
@@ -61,7 +61,7 @@ def solve(sums: np.ndarray, rows: np.ndarray, least: int = 0) -> Solution:
     """
     terms = sums.shape[-1] - 1
     swept = np.ascontiguousarray(sums.T)  # the stack's axes last, so each step is one long vector operation
-    tolerance = np.where(rows.T >= max(least, terms + LEAST_SPARE), 1e-11, np.nan)
+    tolerance = np.where(max(least, terms + LEAST_SPARE) <= rows.T, 1e-11, np.nan)
     for at in range(terms):
         row = swept[at]
         reciprocal = 1 / np.where(row[at] > tolerance * sums.T[at, at], row[at], np.nan)

@@ -12,13 +12,9 @@ from helpers.models.regression import Estimates, Predictors, expanding
 from helpers.models.timeseries import from_residuals
 
 
-def sibling(
-    older: pd.Series, younger: pd.Series, covariates: Predictors | None = None, **window: Any
-) -> Estimates:
+def sibling(older: pd.Series, younger: pd.Series, covariates: Predictors | None = None, **window: Any) -> Estimates:
     """ln(older) = a + b ln(younger) + covariates. `younger` comes lined up with its own brood."""
-    return expanding(
-        log_count(older), {"the younger age": log_count(younger), **(covariates or {})}, **window
-    )
+    return expanding(log_count(older), {"the younger age": log_count(younger), **(covariates or {})}, **window)
 
 
 def kalman_sibling(older: pd.Series, younger: pd.Series, **window: Any) -> Estimates:

@@ -33,9 +33,15 @@ def z_score(value: float, history: pd.Series) -> float:
     return float((value - history.mean()) / (history.std() or np.nan))
 
 
-def percentile(value: float, history: pd.Series) -> float:
-    """The share of a log-normal fit to the history that lies below the value."""
-    return float(special.ndtr(z_score(log_count(value), log_count(history))))
+def standing(value: float, history: pd.Series) -> dict[str, float | str]:
+    """The value's z-score among past years, and its percentile in a log-normal fit to them."""
+    share = float(special.ndtr(z_score(log_count(value), log_count(history))))
+    return {
+        "forecast": value,
+        "z-score": z_score(value, history),
+        "percentile": share,
+        "in words": percentile_word(share),
+    }
 
 
 def percentile_word(share: float) -> str:

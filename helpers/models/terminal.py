@@ -67,9 +67,7 @@ def best_sibling(abundance: pd.DataFrame, predictor: pd.DataFrame, age: int, yea
     return SiblingChoice(fits[best].predictive().later(age).at([year]), r2)
 
 
-def step_ratios(
-    maturation: pd.Series, exploitation: pd.DataFrame, us_share: pd.Series, years: int = 3
-) -> pd.DataFrame:
+def step_ratios(maturation: pd.Series, exploitation: pd.DataFrame, us_share: pd.Series, years: int = 3) -> pd.DataFrame:
     """By age: return to Canada = N m (1 - US rate), and terminal return = N m (1 - pre-terminal rate)."""
     rate = recent_mean(exploitation, years).clip(upper=1)
     to_canada, overall = maturation * (1 - rate * us_share.reindex(AGES)), maturation * (1 - rate)
@@ -83,15 +81,9 @@ def carried_through(rows: pd.DataFrame) -> pd.DataFrame:
     in_canada = rows["abundance"] * rows["to_canada"]
     terminal = rows["abundance"] * rows["overall"] if "overall" in rows else in_canada * rows["to_terminal"]
     table = pd.DataFrame(
-        {
-            "pre-fishery abundance": rows["abundance"],
-            "return to Canada": in_canada,
-            "terminal return": terminal,
-        }
+        {"pre-fishery abundance": rows["abundance"], "return to Canada": in_canada, "terminal return": terminal}
     )
     models = {name: ages.droplevel("model") for name, ages in table.groupby("model")}
     models["average"] = table.groupby("age").mean(skipna=False)
-    totalled = {
-        name: pd.concat([ages, ages.sum(skipna=False).to_frame("total").T]) for name, ages in models.items()
-    }
+    totalled = {name: pd.concat([ages, ages.sum(skipna=False).to_frame("total").T]) for name, ages in models.items()}
     return pd.concat(totalled, names=["model", "age"], sort=False)

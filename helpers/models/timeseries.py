@@ -71,9 +71,9 @@ def cycle_line(observed: pd.Series, period: int = 4, lag: int = 1) -> Predictive
 
 def local_level(observed: pd.Series, scale: Scale = LOG, lag: int = 1) -> Predictive:
     """A mean that drifts: the Kalman regression with no predictor."""
-    stale = ~_current(observed.shift(lag))
-    return (
-        drifting(scale.forward(observed), {}, lag)
-        .predictive(scale)
-        .unless(stale, "no value in the last 3 years")
-    )
+    return while_current(drifting(scale.forward(observed), {}, lag).predictive(scale), observed, lag)
+
+
+def while_current(forecast: Predictive, observed: pd.Series, lag: int = 1) -> Predictive:
+    """The forecast, withdrawn once the series has lapsed."""
+    return forecast.unless(~_current(observed.shift(lag)), "no value in the last 3 years")

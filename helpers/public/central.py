@@ -61,18 +61,11 @@ def escapement_and_catch(
 
     spawners = pd.read_csv(atnarko_spawners, index_col="year", thousands=",")["total_spawn"]
     stocks = {
-        "Atnarko": pd.DataFrame(
-            {"escapement": spawners, "catch": pd.read_csv(atnarko_catch, index_col=0)["Catch"]}
-        ),
+        "Atnarko": pd.DataFrame({"escapement": spawners, "catch": pd.read_csv(atnarko_catch, index_col=0)["Catch"]}),
         "Kimsquit": _summed(counts(streams.query("SPECIES_QUALIFIED == 'SEL' and CU_NAME == 'KIMSQUIT'"))),
-        "Owikeno": stock(
-            "SPECIES_QUALIFIED == 'SEL' and CU_NAME.str.contains('OWIKENO', na=False)", "SX", "9"
-        ),
+        "Owikeno": stock("SPECIES_QUALIFIED == 'SEL' and CU_NAME.str.contains('OWIKENO', na=False)", "SX", "9"),
         "Long Lake": pd.DataFrame(
-            {
-                "escapement": _area(by_area, "SX", "10", "TE"),
-                "catch": _area(by_area, "SX", "10", "Total Harvest"),
-            }
+            {"escapement": _area(by_area, "SX", "10", "TE"), "catch": _area(by_area, "SX", "10", "Total Harvest")}
         ),
     }
     early_streams = pd.read_csv(pink_streams).groupby(["Area", "Yr", "River"])["Escapement"].sum(min_count=1)
@@ -113,20 +106,11 @@ def coho_streams(nuseds: Path) -> Imported:
 def coho_exploitation(areas: Path) -> Imported:
     """Stand-ins for the coho report's rates, which are not public."""
     north = _area(pd.read_csv(areas), "CO", "4", "Total ER")
-    tagged = pd.read_csv(shipped("indicators", "published"), skiprows=3).assign(
-        year=lambda t: t["brood_year"] + 3
-    )
+    tagged = pd.read_csv(shipped("indicators", "published"), skiprows=3).assign(year=lambda t: t["brood_year"] + 3)
     tagged["rate"] = 1 - tagged["escapement"] / tagged["adult_return"]
     rates = tagged.pivot(index="year", columns="stock", values="rate")
-    south = (
-        rates[["Quinsam", "Big Qualicum", "Black"]]
-        .mean(axis=1)
-        .where(rates.index < 1998, rates["Black"])
-        .dropna()
-    )
-    table = pd.concat(
-        {area: north if int(area) < 12 else south for area in COHO_AREAS}, names=["area", "year"]
-    )
+    south = rates[["Quinsam", "Big Qualicum", "Black"]].mean(axis=1).where(rates.index < 1998, rates["Black"]).dropna()
+    table = pd.concat({area: north if int(area) < 12 else south for area in COHO_AREAS}, names=["area", "year"])
     return table.rename("rate").reset_index(), [
         "Areas 7, 8 and 11 take Area 4's rate, standing in for Toboggan Creek.",
         "Areas 12 and 13 take the mean of Quinsam, Big Qualicum and Black Creek, and Black Creek alone from "

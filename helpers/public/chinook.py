@@ -52,9 +52,7 @@ def releases(path: Path) -> Imported:
 def aggregate(path: Path) -> Imported:
     """Hatchery plus natural terminal return."""
     total = _sheet(path, 0, {1: "hatchery", 2: "natural"}).sum(axis=1)
-    return total.rename("return").reset_index(), [
-        "This aggregate is somewhat larger than the bulletin's index."
-    ]
+    return total.rename("return").reset_index(), ["This aggregate is somewhat larger than the bulletin's index."]
 
 
 def fishery_rates(path: Path) -> Imported:
@@ -67,9 +65,7 @@ def fishery_rates(path: Path) -> Imported:
 def wild_spawners(path: Path) -> Imported:
     """The committee's index streams."""
     table = _sheet(path, "B5", {4: "SWVI", 9: "NWVI"})
-    return _long(table, "unit", "spawners"), [
-        "Survey methods changed in 1995, and earlier counts are not calibrated."
-    ]
+    return _long(table, "unit", "spawners"), ["Survey methods changed in 1995, and earlier counts are not calibrated."]
 
 
 def later_escapement(path: Path) -> Imported:

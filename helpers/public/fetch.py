@@ -35,9 +35,7 @@ def fetch(folder: Path | None = None, files: Iterable[PublicFile] = FILES.values
         except ValueError:
             problems.append(f"{file.file}: not the pinned version (wrong SHA-256). Get {address(file, host)}")
         except OSError as error:
-            problems.append(
-                f"{error.filename}: {error.strerror}. Check the folder, or get {address(file, host)}"
-            )
+            problems.append(f"{error.filename}: {error.strerror}. Check the folder, or get {address(file, host)}")
     raise_all(problems and [*problems, "Files that failed were left out, and the cache lost nothing."])
     print(f"The public data are in {data_cache()}")
 

@@ -47,9 +47,7 @@ def sockeye(path: Path) -> Imported:
 def pink(path: Path) -> Imported:
     """Spawners and returns in odd years."""
     raw = pd.read_csv(path)
-    return pd.DataFrame(
-        {"year": raw["year"], "spawners": raw["spawn"], "return": raw["spawn"] + raw["harvest"]}
-    ), []
+    return pd.DataFrame({"year": raw["year"], "spawners": raw["spawn"], "return": raw["spawn"] + raw["harvest"]}), []
 
 
 def official_fraser(sockeye_path: Path, pink_path: Path) -> Imported:

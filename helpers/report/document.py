@@ -87,11 +87,7 @@ class Report:
         name = Path(os.environ.get("JPY_SESSION_NAME", "")).name.removesuffix(".ipynb")
         folder = Path("seasons") / (name if Path(f"{name}.ipynb").is_file() else self.name)
         explorer = Explorer(
-            lambda **chosen: plots.png(draw(**chosen), self.simulated),
-            changes,
-            controls,
-            self.settings,
-            folder,
+            lambda **chosen: plots.png(draw(**chosen), self.simulated), changes, controls, self.settings, folder
         )
         if is_live():
             explorer.redraw()
@@ -120,10 +116,7 @@ class Report:
 
     def note_zeros(self, counts: Mapping[str, pd.Series] | pd.DataFrame) -> None:
         """State the rule for zeros, if the series hold any before the season."""
-        zeros = {
-            name: series.index[(series == 0) & (series.index < self.season)]
-            for name, series in counts.items()
-        }
+        zeros = {name: series.index[(series == 0) & (series.index < self.season)] for name, series in counts.items()}
         found = [
             f"{name} ({spans(years) if len(years) < 4 else f'{len(years)} years'})"
             for name, years in zeros.items()
@@ -136,21 +129,15 @@ class Report:
         records = {}
         for name, source in self.inputs.sources.items():
             years = self.inputs[name].filter(regex="^(brood_)?year$")
-            span = (
-                "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else ""
-            )
+            span = "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else ""
             records[name] = {
                 "holds": TABLES[name].meaning.replace("`", ""),
                 "years": span,
                 "kind": source.origin,
                 "source": source.credit,
             }
-        self.table(
-            tables.rows(records, "input"), "The input tables. Later years than the season's are never fitted."
-        )
-        self._bullets(
-            [f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes]
-        )
+        self.table(tables.rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
+        self._bullets([f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes])
 
     def show_caveats(self) -> None:
         """The caveats gathered so far."""
@@ -167,14 +154,8 @@ class Report:
             raise InputError(
                 f"Parameter thresholds: there is no stock called {stock}. {suggest(stock, self.forecasts)}"
             )
-        self.table(
-            tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold."
-        )
-        self.say(
-            ""
-            if thresholds
-            else "For the chance of exceeding any level, name it in the thresholds parameter."
-        )
+        self.table(tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold.")
+        self.say("" if thresholds else "For the chance of exceeding any level, name it in the thresholds parameter.")
 
     def show_scorecard(
         self,
@@ -196,14 +177,10 @@ class Report:
             " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
             "score also charges for width; lower is better. Skill is the share of like-last-year's error saved."
         )
-        self.table(
-            card, f"Hindcast scores for {subject}.{guide * plot}", ["50% coverage", "80% coverage", "skill"]
-        )
+        self.table(card, f"Hindcast scores for {subject}.{guide * plot}", ["50% coverage", "80% coverage", "skill"])
         if plot:
             first = min(start for start, _ in periods)
-            scores = {
-                name: table[table.index.get_level_values("year") >= first] for name, table in scores.items()
-            }
+            scores = {name: table[table.index.get_level_values("year") >= first] for name, table in scores.items()}
             reading = "A calibrated method follows the dotted line; one above it forecasts too high."
             self.figure(plots.calibration(scores), f"Calibration and yearly error for {subject}. {reading}")
         return card
@@ -216,7 +193,9 @@ class Report:
         levels = [0.5, round((1 - coverage) / 2, 4), round((1 + coverage) / 2, 4)]
         middle, low, high = (number(value, 3) for value in found.chosen.quantiles(levels).iloc[-1])
         outcome = f"; the outcome was {number(found.outcome, 3)}" if pd.notna(found.outcome) else ""
-        return f"The {self.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
+        return (
+            f"The {self.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
+        )
 
     def save(self) -> None:
         """Hand the results to the archive. Outside `salmoncast run` there is none, and nothing is written."""
@@ -227,6 +206,4 @@ class Report:
         label = {"data": "simulated"} if self.simulated else {}
         for name, table in zip(("forecast", "retrospective"), self.results.tables(), strict=True):
             write_csv(table.assign(**label), folder / f"{name}.csv")
-        (folder / "summary.json").write_text(
-            json.dumps({"year": self.season, "headline": self.headline}), "utf-8"
-        )
+        (folder / "summary.json").write_text(json.dumps({"year": self.season, "headline": self.headline}), "utf-8")

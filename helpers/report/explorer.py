@@ -33,13 +33,7 @@ class Explorer(widgets.VBox):
         settings: Settings,
         folder: Path,
     ) -> None:
-        self.draw, self.changes, self.controls, self.settings, self.folder = (
-            draw,
-            changes,
-            controls,
-            settings,
-            folder,
-        )
+        self.draw, self.changes, self.controls, self.settings, self.folder = (draw, changes, controls, settings, folder)
         self.image, self.message = widgets.Image(layout={"max_width": "100%"}), widgets.HTML()
         self.file_name = widgets.Text("my-season", description="Season file")
         self.button = widgets.Button(description="Save season")
@@ -69,9 +63,7 @@ class Explorer(widgets.VBox):
             sources = resolve(self.settings.inputs)
             files = {name: _from(self.folder, s) for name, s in sources.items() if s and s not in KEYWORDS}
             values = self.settings.values | sources | files | self.changes(**self.chosen)
-            text = yaml.dump(
-                values, Dumper=_Plain, sort_keys=False, allow_unicode=True, default_flow_style=None
-            )
+            text = yaml.dump(values, Dumper=_Plain, sort_keys=False, allow_unicode=True, default_flow_style=None)
             self.folder.mkdir(parents=True, exist_ok=True)
             with path.open("x", encoding="utf-8") as file:
                 file.write(text)

@@ -24,7 +24,7 @@ def extrapolation(model: Fit, value: float, subject: str) -> str:
     if not (value < low or value > high):
         return ""
     now, least, most = (number(round(np.exp(each), 6)) for each in (value, low, high))
-    return f"{subject} ({now}) is outside the range fitted ({least} to {most}), so that model's forecast is an extrapolation."
+    return f"{subject} ({now}) is outside the range fitted ({least} to {most}), so its forecast extrapolates."
 
 
 def straight(model: Fit, labels: tuple[str, str], ax: Axes | None = None) -> Axes:
@@ -61,9 +61,7 @@ def residuals(models: Mapping[str, Fit]) -> list[Axes]:
         plots.relation(model.fitted, errors, ("Fitted ln(R/S)", "Residual"), ax=first).set_title(name)
         plots.bars(errors, "Residual", "Brood year", second)
         scores = special.ndtri((errors.rank() - 0.5) / len(errors))
-        plots.relation(
-            scores, errors, ("Normal score", "Residual"), (scores * errors.std()).set_axis(scores), ax=third
-        )
+        plots.relation(scores, errors, ("Normal score", "Residual"), (scores * errors.std()).set_axis(scores), ax=third)
         for ax, (kind, values) in zip(last, autocorrelation(errors).items(), strict=True):
             plots.bars(values, kind, "Lag (years)", ax).set_ylim(-1, 1)
             ax.axhspan(-bound, bound, color="0.9", zorder=0)

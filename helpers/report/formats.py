@@ -61,9 +61,7 @@ def spans(years: Iterable[int]) -> str:
     """1985 and 1988–2000."""
     known = set(map(int, years))
     firsts, lasts = (sorted(year for year in known if year + step not in known) for step in (-1, 1))
-    return listed(
-        f"{first}–{last}" if last > first else first for first, last in zip(firsts, lasts, strict=True)
-    )
+    return listed(f"{first}–{last}" if last > first else first for first, last in zip(firsts, lasts, strict=True))
 
 
 def _cell(value: Any, name: object, as_percent: bool) -> str:
@@ -89,16 +87,11 @@ def _heading(name: object) -> str:
 
 
 def html_table(
-    frame: pd.DataFrame,
-    caption: str,
-    percents: Collection[object] | bool = (),
-    strong: Collection[object] = (),
+    frame: pd.DataFrame, caption: str, percents: Collection[object] | bool = (), strong: Collection[object] = ()
 ) -> str:
     """A captioned table. Named index levels become row headings, and rows whose label is in `strong` stand out."""
     levels = [name for name in frame.index.names if name is not None]
-    is_number = [
-        any(isinstance(value, Real) and value == value for value in column) for _, column in frame.items()
-    ]
+    is_number = [any(isinstance(value, Real) and value == value for value in column) for _, column in frame.items()]
     head = [f"<th>{_heading(name)}</th>" for name in levels]
     head += [
         f'<th class="{"number" * numeric}">{_heading(name)}</th>'
@@ -108,12 +101,11 @@ def html_table(
     rows, previous = [], ()
     for label, *values in frame.itertuples(name=None):
         labels = (label if isinstance(label, tuple) else (label,))[: len(levels)]
-        shown = [
-            "" if labels[: at + 1] == previous[: at + 1] else str(part) for at, part in enumerate(labels)
-        ]
+        shown = ["" if labels[: at + 1] == previous[: at + 1] else str(part) for at, part in enumerate(labels)]
         cells = [f'<th scope="row">{escape(part)}</th>' for part in shown]
         cells += [_cell(*cell) for cell in zip(values, frame, shares, strict=True)]
         rows.append(f'<tr class="{"strong" * (label in strong)}">{"".join(cells)}</tr>')
         previous = labels
     body = f"<thead><tr>{''.join(head)}</tr></thead><tbody>{''.join(rows)}</tbody>"
-    return f'<div class="table tex2jax_ignore{" wide" * (len(head) > 9)}"><table><caption>{escape(caption)}</caption>{body}</table></div>'
+    classes = "table tex2jax_ignore" + " wide" * (len(head) > 9)
+    return f'<div class="{classes}"><table><caption>{escape(caption)}</caption>{body}</table></div>'

@@ -43,9 +43,7 @@ sns.set_theme(
 )
 
 
-def panels(
-    count: int = 1, columns: int = 3, height: float = 2.9, left: float = 0.75, right: float = 0.2
-) -> list[Axes]:
+def panels(count: int = 1, columns: int = 3, height: float = 2.9, left: float = 0.75, right: float = 0.2) -> list[Axes]:
     """A figure of panels. Margins are fixed, in inches, since a layout engine would double the time."""
     columns = max(min(count, columns), 1)
     rows = max(-(-count // columns), 1)
@@ -74,25 +72,13 @@ def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
     figure = (axes[0] if isinstance(axes, list) else axes).figure
     assert isinstance(figure, Figure)
     if simulated:
-        figure.text(
-            0.5,
-            0.5,
-            "SIMULATED DATA",
-            size=40,
-            color=RED,
-            alpha=0.18,
-            ha="center",
-            va="center",
-            weight="bold",
-        )
+        figure.text(0.5, 0.5, "SIMULATED DATA", size=40, color=RED, alpha=0.18, ha="center", va="center", weight="bold")
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # a glyph that the font lacks, or an empty panel
         canvas.draw()
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     indexed = pixels.quantize(256, Image.Quantize.FASTOCTREE)
-    indexed.putpalette(
-        [255 if level > 250 else level for level in indexed.getpalette() or ()]
-    )  # white stays white
+    indexed.putpalette([255 if level > 250 else level for level in indexed.getpalette() or ()])  # white stays white
     indexed.save(buffer, "PNG")
     figure.clear()
     return buffer.getvalue()
@@ -114,8 +100,7 @@ def _finish(ax: Axes, x: str, y: str, log: str = "") -> Axes:
             ax.set(**{f"{name}scale": "log"})
             axis.set_major_locator(
                 LogLocator(
-                    subs=(1,) if high > (12 if cramped else 60) * low else (1, 2, 5),
-                    numticks=4 if cramped else 7,
+                    subs=(1,) if high > (12 if cramped else 60) * low else (1, 2, 5), numticks=4 if cramped else 7
                 )
             )
             axis.set_minor_locator(NullLocator())
@@ -130,9 +115,7 @@ def _finish(ax: Axes, x: str, y: str, log: str = "") -> Axes:
         if label.endswith("(%)"):
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.3g}"))
         else:
-            axis.set_major_formatter(
-                "{x:.0f}" if label.endswith(("year", "Year")) else FuncFormatter(_compact)
-            )
+            axis.set_major_formatter("{x:.0f}" if label.endswith(("year", "Year")) else FuncFormatter(_compact))
         axis.set_label_text(label)
     return ax
 
@@ -148,9 +131,7 @@ def _whisker(ax: Axes, at: Any, row: np.ndarray, across: bool = False) -> None:
         (row[[2, 4]], {"lw": 4}),
         (row[[3, 3]], {"marker": "o", "mfc": "white", "ms": 5}),
     ):
-        ax.plot(
-            *((span, [at, at]) if across else ([at, at], span)), color=ORANGE, solid_capstyle="butt", **style
-        )
+        ax.plot(*((span, [at, at]) if across else ([at, at], span)), color=ORANGE, solid_capstyle="butt", **style)
 
 
 def history(
@@ -185,11 +166,7 @@ def mark_levels(ax: Axes, levels: Mapping[str, float] | None, outside: bool = Fa
     for (name, level), dashes in zip((levels or {}).items(), cycle(("--", ":", "-.")), strict=False):
         ax.axhline(level, color=INK, ls=dashes, lw=0.9, label=name or None)
     if ax.get_legend_handles_labels()[0]:
-        legend = (
-            ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
-            if outside
-            else ax.legend(fontsize=7.5)
-        )
+        legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8) if outside else ax.legend(fontsize=7.5)
         for line in legend.get_lines():
             line.set_linewidth(min(line.get_linewidth(), 6))
     return ax
@@ -210,9 +187,7 @@ def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes 
     return ax
 
 
-def against_observed(
-    found: Comparison, ax: Axes | None = None, since: int | None = None, unit: str = "fish"
-) -> Axes:
+def against_observed(found: Comparison, ax: Axes | None = None, since: int | None = None, unit: str = "fish") -> Axes:
     """Hindcasts with their 90% intervals against outcomes, about the 1:1 line."""
     ax, seen = _new(ax), found.observed.loc[since:].loc[lambda values: values > 0]
     bands = found.chosen.at(seen.index).quantiles()
@@ -237,11 +212,7 @@ def lines(
         values = values.where(values > 0) if log else values
         label = str(name) if table.shape[1] > 1 else None
         ax.plot(
-            values,
-            marker=marker if len(table) < 80 and x.lower().endswith("year") else "",
-            ms=2.6,
-            lw=1.1,
-            label=label,
+            values, marker=marker if len(table) < 80 and x.lower().endswith("year") else "", ms=2.6, lw=1.1, label=label
         )
     mark_levels(ax, levels, outside)
     return _finish(ax, x, unit, "y" * log)
@@ -260,7 +231,7 @@ def bars(
     base = table.cumsum(axis=1) - table
     width = 72 * WIDTH * ax.get_position().width / (np.ptp(table.index) + 3) * 0.7 if len(table) else 1
     for at, (name, values) in enumerate(table.items()):  # as thick lines, which draw far faster than patches
-        colour, label = (*PALETTE, INK, "0.85")[at % 12], str(name) if table.shape[1] > 1 else None
+        colour, label = (*PALETTE, INK, "0.85")[at % 12], str(name) if table.shape[1] > 1 else ""
         ax.vlines(table.index, base[name], base[name] + values, color=colour, lw=min(width, 16), label=label)
     ax.axhline(0, color=INK, lw=0.6)
     mark_levels(ax, levels, outside)
@@ -292,12 +263,7 @@ def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None)
     ax = _new(ax)
     if len(draws):
         sns.histplot(
-            x=draws,
-            bins=50,
-            binrange=tuple(np.quantile(draws, [0, 0.98])),
-            element="step",
-            stat="proportion",
-            ax=ax,
+            x=draws, bins=50, binrange=tuple(np.quantile(draws, [0, 0.98])), element="step", stat="proportion", ax=ax
         )
         ax.axvline(mark, color=ORANGE, ls="--")
     return _finish(ax, unit, "Share of draws (%)")
@@ -306,9 +272,7 @@ def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None)
 def calibration(scores: Mapping[str, pd.DataFrame]) -> list[Axes]:
     """How often outcomes fell below each quantile, and the log error year by year."""
     left, right = axes = panels(2)
-    below = {
-        name: [(table["percentile"] < level).mean() for level in LEVELS] for name, table in scores.items()
-    }
+    below = {name: [(table["percentile"] < level).mean() for level in LEVELS] for name, table in scores.items()}
     left.plot([0, 1], [0, 1], color=INK, lw=0.8, ls=":")
     lines(pd.DataFrame(below, LEVELS), "Outcomes below it (%)", "Forecast quantile (%)", left)
     yearly = {name: table["log error"].groupby("year").mean() for name, table in scores.items()}

@@ -12,6 +12,13 @@ COLUMNS = ["stock", "quantity", "year", "age", "model", "selected", "probability
 FORECAST_LEVELS = tuple(sorted((*NINE_LEVELS, 0.2, 0.8)))
 
 
+def _joined(blocks: list[dict], name: str) -> np.ndarray:
+    """One column of all the blocks, where a block's single value stands for each of its rows."""
+    kind = {"year": int, "selected": bool}.get(name, float if name in ("probability", "value", "observed") else object)
+    parts: list[np.ndarray] = [np.broadcast_to(np.asarray(block[name], kind), len(block["value"])) for block in blocks]
+    return np.concatenate([np.empty(0, kind), *parts])
+
+
 @dataclass
 class Results:
     """Collects a season's distributions and point estimates."""
@@ -42,9 +49,7 @@ class Results:
                 by_year = {"year": years, "selected": selected, "observed": observed}
                 block = {column: np.repeat(each[rows], len(levels)) for column, each in by_year.items()}
                 labels = {"stock": stock, "quantity": quantity, "age": str(age), "model": name}
-                self.blocks.append(
-                    labels | block | {"probability": np.tile(levels, rows.sum()), "value": values}
-                )
+                self.blocks.append(labels | block | {"probability": np.tile(levels, rows.sum()), "value": values})
 
     def point(
         self,
@@ -79,19 +84,7 @@ class Results:
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The forecast and the retrospective."""
-        blocks = [block for block in self.blocks if len(block["value"])]
-        columns = {
-            name: np.concatenate(
-                [
-                    np.broadcast_to(
-                        np.asarray(b[name], object if isinstance(b[name], str) else None), len(b["value"])
-                    )
-                    for b in blocks
-                ]
-                or [[]]
-            )
-            for name in (*COLUMNS, "observed")
-        }
+        columns = {name: _joined(self.blocks, name) for name in (*COLUMNS, "observed")}
         table = pd.DataFrame(columns | {"selected": np.where(columns["selected"], "true", "false")})
         now = table["year"] == self.season
         return table.loc[now, COLUMNS].reset_index(drop=True), table[~now].reset_index(drop=True)

@@ -17,11 +17,7 @@ Forecasts = Mapping[str, Comparison]
 def rows(records: Mapping, *names: str) -> pd.DataFrame:
     """A table from {row label: {column: value}}, with the labels' names."""
     labels = [label if isinstance(label, tuple) else (label,) for label in records]
-    index = (
-        pd.MultiIndex.from_tuples(labels, names=names)
-        if len(names) > 1
-        else pd.Index(list(records), name=names[0])
-    )
+    index = pd.MultiIndex.from_tuples(labels, names=names) if len(names) > 1 else pd.Index(list(records), name=names[0])
     return pd.DataFrame([dict(record) for record in records.values()], index)
 
 
@@ -40,9 +36,7 @@ def summary(forecasts: Forecasts, coverage: float = 0.8) -> pd.DataFrame:
     return table.drop(columns="outcome") if "outcome" in table and table["outcome"].isna().all() else table
 
 
-def quantiles(
-    forecasts: Forecasts, levels: Sequence[float] = LEVELS, exceeding: bool = False
-) -> pd.DataFrame:
+def quantiles(forecasts: Forecasts, levels: Sequence[float] = LEVELS, exceeding: bool = False) -> pd.DataFrame:
     """The one quantile table: probabilities of a lower value across, or of a higher one if `exceeding`."""
     below = [round(1 - level, 4) if exceeding else level for level in levels]
     records = {
@@ -83,9 +77,7 @@ def unavailable(forecasts: Forecasts) -> pd.DataFrame:
         for name, model in found.models.items():
             if name != REPORT_METHOD and (why := model.why(found.season)):
                 lacking.setdefault((name, why), []).append(stock)
-    records = [
-        {"model": name, "stocks": listed(stocks), "reason": why} for (name, why), stocks in lacking.items()
-    ]
+    records = [{"model": name, "stocks": listed(stocks), "reason": why} for (name, why), stocks in lacking.items()]
     return pd.DataFrame(records, columns=["model", "stocks", "reason"]).set_index("model").sort_index()
 
 
@@ -135,9 +127,7 @@ def method_scores(forecasts: Forecasts, methods: Sequence[str]) -> dict[str, pd.
     """Each method's yearly scores, over the stock-years that all of them forecast."""
     scores = {}
     for method in methods:
-        each = {
-            s: yearly_scores(c.models[method], c.observed) for s, c in forecasts.items() if method in c.models
-        }
+        each = {s: yearly_scores(c.models[method], c.observed) for s, c in forecasts.items() if method in c.models}
         if sum(map(len, each.values())):
             scores[method] = pd.concat(each, names=["stock"])
     shared = pd.concat(scores, axis=1, join="inner").index if scores else []
@@ -145,10 +135,7 @@ def method_scores(forecasts: Forecasts, methods: Sequence[str]) -> dict[str, pd.
 
 
 def scorecard(
-    forecasts: Forecasts,
-    scores: Mapping[str, pd.DataFrame],
-    periods: Sequence[Sequence[int]],
-    official: pd.DataFrame,
+    forecasts: Forecasts, scores: Mapping[str, pd.DataFrame], periods: Sequence[Sequence[int]], official: pd.DataFrame
 ) -> pd.DataFrame:
     """The methods' mean scores in each period, then beside the official forecasts where there are any."""
     index = next(iter(scores.values())).index
@@ -159,17 +146,11 @@ def scorecard(
             records[f"{years[within].min()}–{years[within].max()}", method] = summarise(table[within])
     published = official.set_index(["stock", "year"])["forecast"].reindex(index).dropna()
     if len(published):
-        seen = pd.Series(
-            [forecasts[stock].observed[year] for stock, year in published.index], published.index
-        )
+        seen = pd.Series([forecasts[stock].observed[year] for stock, year in published.index], published.index)
         miss = log_count(published) - log_count(seen)
         same = {method: table.loc[published.index] for method, table in scores.items()}
         theirs = next(iter(same.values()))[["like last year"]].assign(bias=miss, **{"log error": miss.abs()})
-        when = sorted(
-            {published.index.get_level_values("year").min(), published.index.get_level_values("year").max()}
-        )
-        for method, table in (
-            same | {"official": theirs.reindex(columns=scores[next(iter(scores))].columns)}
-        ).items():
+        when = sorted({published.index.get_level_values("year").min(), published.index.get_level_values("year").max()})
+        for method, table in (same | {"official": theirs.reindex(columns=scores[next(iter(scores))].columns)}).items():
             records[f"{'–'.join(map(str, when))}, with an official forecast", method] = summarise(table)
     return rows(records, "years", "method")
