@@ -27,6 +27,7 @@ BANNER = (
     "SIMULATED DATA: this is a demonstration, not a forecast of any real stock. For real data, run "
     "<code>salmoncast fetch</code> or name your own files in a season file."
 )
+MEASURES = ("count", "fraction")  # a row with none of these, such as an age still at sea, adds no year of data
 
 
 def _show(html: str, text: str) -> None:
@@ -128,7 +129,9 @@ class Report:
         """Each input with its source, then what was corrected or is in doubt."""
         records = {}
         for name, source in self.inputs.sources.items():
-            years = self.inputs[name].filter(regex="^(brood_)?year$")
+            rows = self.inputs[name]
+            measures = rows.filter([column.name for column in TABLES[name].columns if column.kind in MEASURES])
+            years = (rows[measures.notna().any(axis=1)] if measures.size else rows).filter(regex="^(brood_)?year$")
             span = "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else ""
             records[name] = {
                 "holds": TABLES[name].meaning.replace("`", ""),
