@@ -25,11 +25,17 @@ def test_an_override_is_used_and_its_reason_shown():
     assert '0.0220</td><td class="word">50%' in r.html
 
 
+def test_power_stands_in_for_a_pinned_juvenile_model_without_juveniles():
+    r = run_cells("fraser_sockeye_pink", "example", pinned_models={"Pitt": "juvenile", "Chilko": "juvenile"})
+    assert (r.forecasts["Pitt"].best, r.forecasts["Chilko"].best) == ("power", "juvenile")
+    assert "Pitt has no juvenile counts" in r.html
+
+
 @pytest.mark.parametrize(
     ("values", "message"),
     [
         ({"overrides": {"Quinsan": {"model": "LLY", "reason": "x"}}}, "Did you mean Quinsam"),
-        ({"overrides": {"Inch": {"model": "3RYA", "reason": "x"}}}, "Did you mean 3YRA"),
+        ({"overrides": {"Inch": {"model": "3RYA", "reason": "x"}}}, "for Inch. Did you mean 3YRA"),
         ({"thresholds": {"Inche": 0.1}}, "Did you mean Inch"),
         ({"season": 2030}, "2030 cannot be forecast"),
     ],

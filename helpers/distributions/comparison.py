@@ -64,12 +64,12 @@ class Comparison:
         running = record.errors(0, len(past), medians.iloc[-1].notna().to_numpy())
         return point_scores(self.observed, past.iloc[:, list(running)])
 
-    def pin(self, model: str | None) -> Self:
+    def pin(self, model: str | None, stock: str = "this stock") -> Self:
         """Recommend this model for the season, whatever its record. Earlier choices stand."""
         if model is None:
             return self
         if model not in self.models:
-            raise InputError(f"There is no model called {model}. {suggest(model, self.models)}")
+            raise InputError(f"There is no model called {model} for {stock}. {suggest(model, self.models)}")
         return replace(self, choice=self.choice.mask(self.choice.index == self.season, model))
 
     def judged_in_sample(self, model: str, fitted: Callable[[int], pd.Series], rule: Rule) -> Self:

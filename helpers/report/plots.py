@@ -21,7 +21,7 @@ from helpers.report.formats import interval, number
 
 WIDTH, DPI = 9.4, 110
 PALETTE = sns.color_palette("colorblind")
-BLUE, ORANGE, GREEN, RED = PALETTE[:4]
+BLUE, ORANGE, _, RED = PALETTE[:4]
 INK = "#262626"
 _WHISKER = "the forecast with its 50% and 80% intervals (orange), and any outcome (×)."
 HISTORY = f"Observed values (dots), the hindcast with its 80% band (blue), {_WHISKER}"
