@@ -283,7 +283,8 @@ def wcvi(run: Run) -> Iterator[Check]:
         r.forecasts["Somass"].forecast,
         f"The bulletin's inputs are not public. The outcome was {outcome}.",
     )
-    yield Check("Hindcast MAPE (%)", "26", 100 * r.record["MAPE"]["Somass"])
+    mape = 100 * r.record["MAPE"]["Somass"]
+    yield Check("Hindcast MAPE (%); ours is for 25 years, the bulletin's for 35", "26", mape, within=0.01)
     for age, printed in ((3, "8.8"), (4, "29.6"), (5, "40.9")):
         yield Check(
             f"Table 3, age {age} (%)",

@@ -21,7 +21,7 @@ TITLES = (
 )
 UNCHECKED = """Not checked against outside results, for want of any: incidental mortality from releases, expansion
 from tags to total production, coho fishing mortality, the CPUE model, the refitted p_inside, and mark-recapture.
-The tests work each of these by hand on a small case."""
+The tests check each on a small case, worked out apart from the code."""
 SKILL = """Each figure scores hindcasts made from the data before their year, for the report's method and the
 ensemble on the same stock-years. [Methods](methods.md#scores) defines the scores.
 
