@@ -9,14 +9,15 @@ from annotated_types import Ge, Gt, Interval, Len
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from helpers.errors import raise_all, suggest
+from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 
 Input = Annotated[str | None, "input table"]
-Year = Annotated[int, Interval(ge=1800, le=2200)]
+Year = Annotated[int, Interval(ge=FIRST_YEAR, le=LAST_YEAR)]
 Years = Annotated[list[Year], Len(2, 2)]
 Fraction = Annotated[float, Interval(ge=0, le=1)]
 Positive = Annotated[float, Gt(0)]
 NotNegative = Annotated[float, Ge(0)]
-Age = Annotated[int, Interval(ge=1, le=12)]
+Age = Annotated[int, Interval(ge=1, le=OLDEST_AGE)]
 Lead = Annotated[int, Interval(ge=1, le=4)]
 Cuts = Annotated[list[Positive], Len(4, 4)]
 Count = Annotated[int, Interval(ge=1, le=1_000_000)]

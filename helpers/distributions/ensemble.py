@@ -25,7 +25,10 @@ def weights(models: Mapping[str, Predictive], observed: pd.Series, scale: Scale 
 
     Until some model has a record, those with a forecast weigh the same.
     """
-    medians = _medians(models, observed.index, scale)
+    return _weights(_medians(models, observed.index, scale), observed, scale, lead)
+
+
+def _weights(medians: pd.DataFrame, observed: pd.Series, scale: Scale, lead: int) -> pd.DataFrame:
     errors = medians - scale.forward(observed.to_numpy(float))[:, None]
     recent = (errors**2).ewm(halflife=HALF_LIFE, min_periods=LEAST_ERRORS).mean().shift(lead)
     merit = np.maximum(recent.to_numpy(), 1e-12) ** -2.0
@@ -42,9 +45,9 @@ def ensemble(models: Mapping[str, Predictive], observed: pd.Series, scale: Scale
     """
     if not models:
         return Predictive.unavailable(observed.index, "no model suits the data")
-    shares = weights(models, observed, scale, lead).to_numpy()
-    medians = _medians(models, observed.index, scale).fillna(0).to_numpy()
-    centre = pd.Series((medians * shares).sum(axis=1), observed.index)
+    medians = _medians(models, observed.index, scale)
+    shares = _weights(medians, observed, scale, lead).to_numpy()
+    centre = pd.Series((medians.fillna(0).to_numpy() * shares).sum(axis=1), observed.index)
     spread, df = _spread((scale.forward(observed) - centre).to_numpy(), centre.to_numpy(), lead)
     reasons = np.where(centre.isna(), "no model has a forecast", f"fewer than {LEAST_ERRORS} past errors")
     return Predictive.student(centre, spread, df, scale, reasons)

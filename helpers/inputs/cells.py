@@ -9,11 +9,10 @@ from typing import Any
 
 from helpers.errors import suggest
 from helpers.inputs.files import UNSAVED_FORMULA, unguard
-from helpers.inputs.schema import Column, plain
+from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR, OLDEST_AGE, Column, plain
 
 MISSING = ("NA", "N/A", "#N/A", "NaN", "null", "none", "unk", "unknown", "N/O", "N/I", "n.d.", "s.o.", "-", "--", ".")
 SENTINELS = (-99, -999, -9999, 999.99)
-FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
 _DASHES = str.maketrans("−–—’", "---'")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["text", "year", "age", "count", "fraction", "number"]
+FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
 
 
 def plain(name: object) -> str:

@@ -10,13 +10,13 @@ from helpers.errors import InputError
 FURTHEST_AHEAD = 5
 
 
-def years_to(season: int, observed: pd.Series, step: int = 1) -> pd.RangeIndex:
+def years_to(season: int, observed: pd.Series) -> pd.RangeIndex:
     """Every year from the first in `observed` to the season, which must be within the data's reach."""
     first, last = int(observed.min()), int(observed.max())
     if not first < season <= last + FURTHEST_AHEAD:
         reach = f"The data run from {first} to {last}"
         raise InputError(f"Parameter season: {season} cannot be forecast. {reach}: change the season or the data.")
-    return pd.RangeIndex(first + (season - first) % step, season + 1, step, name="year")
+    return pd.RangeIndex(first, season + 1, name="year")
 
 
 def wide(table: pd.DataFrame, value: str, by: str, years: pd.Index, year: str = "year") -> pd.DataFrame:

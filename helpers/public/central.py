@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from helpers.inputs.origins import shipped
+from helpers.inputs.reader import read
+from helpers.inputs.tables import TABLES
 from helpers.public.sources import Imported
 
 AREAS = ("7", "8", "9", "10")
@@ -106,7 +108,8 @@ def coho_streams(nuseds: Path) -> Imported:
 def coho_exploitation(areas: Path) -> Imported:
     """Stand-ins for the coho report's rates, which are not public."""
     north = _area(pd.read_csv(areas), "CO", "4", "Total ER")
-    tagged = pd.read_csv(shipped("indicators", "published"), skiprows=3).assign(year=lambda t: t["brood_year"] + 3)
+    tagged = read(shipped("indicators", "published"), [TABLES["indicators"]]).frame
+    tagged["year"] = tagged["brood_year"] + 3
     tagged["rate"] = 1 - tagged["escapement"] / tagged["adult_return"]
     rates = tagged.pivot(index="year", columns="stock", values="rate")
     south = rates[["Quinsam", "Big Qualicum", "Black"]].mean(axis=1).where(rates.index < 1998, rates["Black"]).dropna()

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from helpers.distributions.predictive import Predictive
+from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR
 
 BLANK = "–"
 _YEAR = re.compile(r"(?i)(^|[ _])(year|brood|season)$")
@@ -74,7 +75,7 @@ def _cell(value: Any, name: object, as_percent: bool) -> str:
         percent(amount)
         if as_percent
         else f"{amount:.0f}"
-        if _YEAR.search(str(name)) and 1800 <= amount <= 2200
+        if _YEAR.search(str(name)) and FIRST_YEAR <= amount <= LAST_YEAR
         else number(amount)
     )
     return f'<td class="number">{text}</td>'

@@ -118,7 +118,7 @@ def chances(forecasts: Forecasts, thresholds: Mapping[str, float | list[float]])
         }
         for stock, levels in thresholds.items()
         for level in np.atleast_1d(levels)
-        if stock in forecasts and not forecasts[stock].why
+        if not forecasts[stock].why
     ]
     return pd.DataFrame(records, columns=["stock", "threshold", "chance of exceeding it"]).set_index("stock")
 
