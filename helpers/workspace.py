@@ -1,13 +1,21 @@
 """Where things are: notebooks, seasons, shipped data, the data cache and the archive."""
 
 import os
+import re
+import unicodedata
 from pathlib import Path
 
 from helpers.errors import InputError, suggest
 
 REPORTS = ("coho_survival", "fraser_sockeye_pink", "cowichan_escapement_goal", "central_coast", "wcvi_chinook")
+_RESERVED = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
 _PACKAGE = Path(__file__).resolve().parent
 SHIPPED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+
+def shipped(name: str, source: str) -> Path:
+    """The file behind `published` or `example`."""
+    return SHIPPED / "data" / {"published": "published", "example": "examples"}[source] / f"{name}.csv"
 
 
 def find() -> Path | None:
@@ -44,6 +52,13 @@ def data_cache() -> Path:
     """Where `salmoncast fetch` keeps the public files."""
     default = Path(os.environ.get("LOCALAPPDATA") or Path.home() / ".cache") / "salmoncast"
     return Path(os.environ.get("SALMONCAST_DATA") or default).expanduser().resolve()
+
+
+def safe_name(text: str) -> str:
+    """A folder or file name that is safe on any system."""
+    ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^A-Za-z0-9_]+", "-", ascii_text).strip("-")[:60] or "unnamed"
+    return f"{name}_" if _RESERVED.fullmatch(name) else name
 
 
 def run_folder() -> Path | None:

@@ -5,9 +5,9 @@ import pytest
 
 from helpers import workspace
 from helpers.archive.plan import plan
-from helpers.archive.runs import safe_name
 from helpers.cli import main
 from helpers.errors import InputError
+from helpers.workspace import safe_name
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import json
 import re
 import secrets
 import shutil
-import unicodedata
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,14 +13,6 @@ from helpers.public.sources import sha256
 
 FORMAT = 1
 FAILED = "failed"
-_RESERVED = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
-
-
-def safe_name(text: str) -> str:
-    """A folder or file name that is safe on any system."""
-    ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    name = re.sub(r"[^A-Za-z0-9_]+", "-", ascii_text).strip("-")[:60] or "unnamed"
-    return f"{name}_" if _RESERVED.fullmatch(name) else name
 
 
 def new_id() -> str:

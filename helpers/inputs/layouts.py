@@ -10,7 +10,8 @@ import pandas as pd
 from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs.reader import Reading
 from helpers.inputs.schema import Column, Table, plain
-from helpers.inputs.tables import AGE, ANY_STOCK, BROOD, COVARIATES, PREDICTORS, STOCK, YEAR, optional
+from helpers.inputs.tables import ANY_STOCK
+from helpers.inputs.tables.common import AGE, BROOD, COVARIATES, PREDICTORS, STOCK, YEAR, optional
 
 Converted = tuple[pd.DataFrame, dict[str, Any]]  # the tidy table, and what the file says of itself
 ABUNDANCES = ("Escapement", "Terminal Run", "Production")

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -15,7 +15,6 @@ from helpers.inputs.files import unguard, write_csv
 from helpers.inputs.layouts import LAYOUTS, to_tidy
 from helpers.inputs.reader import read, typed
 from helpers.inputs.tables import TABLES
-from helpers.parameters import Settings
 from helpers.public import sources
 from helpers.workspace import run_folder
 
@@ -77,7 +76,17 @@ def restore(folder: Path) -> Inputs:
     return inputs
 
 
-def load_inputs(settings: Settings) -> Inputs:
+class Named(Protocol):
+    """Parameter values, some of which name tables."""
+
+    @property
+    def values(self) -> Mapping[str, Any]: ...
+
+    @property
+    def inputs(self) -> Mapping[str, str | None]: ...
+
+
+def load_inputs(settings: Named) -> Inputs:
     """Read and check every table that the parameters name. Under the runner, that is done already."""
     folder = run_folder()
     if folder:

@@ -4,14 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from helpers.public.sources import IMPORTS, at_hand
-from helpers.workspace import SHIPPED
+from helpers.workspace import shipped
 
 KEYWORDS = ("auto", "published", "public", "example")
-
-
-def shipped(name: str, source: str) -> Path:
-    """The file behind `published` or `example`."""
-    return SHIPPED / "data" / {"published": "published", "example": "examples"}[source] / f"{name}.csv"
 
 
 def exists(name: str, source: str) -> bool:

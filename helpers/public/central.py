@@ -5,10 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from helpers.inputs.origins import shipped
-from helpers.inputs.reader import read
-from helpers.inputs.tables import TABLES
 from helpers.public.sources import Imported
+from helpers.workspace import shipped
 
 AREAS = ("7", "8", "9", "10")
 COHO_AREAS = ("7", "8", "11", "12", "13")
@@ -108,7 +106,9 @@ def coho_streams(nuseds: Path) -> Imported:
 def coho_exploitation(areas: Path) -> Imported:
     """Stand-ins for the coho report's rates, which are not public."""
     north = _area(pd.read_csv(areas), "CO", "4", "Total ER")
-    tagged = read(shipped("indicators", "published"), [TABLES["indicators"]]).frame
+    table_4 = shipped("indicators", "published")
+    credits = table_4.read_text(encoding="utf-8").count('"#')
+    tagged = pd.read_csv(table_4, skiprows=credits)
     tagged["year"] = tagged["brood_year"] + 3
     tagged["rate"] = 1 - tagged["escapement"] / tagged["adult_return"]
     rates = tagged.pivot(index="year", columns="stock", values="rate")

@@ -10,10 +10,9 @@ import ipywidgets as widgets
 import yaml
 from IPython import get_ipython
 
-from helpers.archive.runs import safe_name
 from helpers.inputs.origins import KEYWORDS, resolve
 from helpers.parameters import Settings
-from helpers.workspace import run_folder
+from helpers.workspace import run_folder, safe_name
 
 
 def is_live() -> bool:

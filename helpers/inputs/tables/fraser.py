@@ -1,0 +1,39 @@
+"""The tables of fraser_sockeye_pink."""
+
+from dataclasses import replace
+
+from helpers.inputs.schema import Column, Table
+from helpers.inputs.tables.common import BROOD, COVARIATES, OFFICIAL, RETURN, STOCK, YEAR, optional
+
+FRASER = {
+    "sockeye": Table(
+        "Sockeye brood table. A stock's ages are the age columns that it fills",
+        ("stock", "brood_year"),
+        (
+            STOCK,
+            BROOD,
+            optional("timing_group", "text", "Run-timing group; once per stock is enough"),
+            optional("spawners", "count", "Adult spawners of both sexes"),
+            Column("effective_females", "count", "Effective female spawners", aliases=("efs",)),
+            optional("juveniles", "count", "Smolts or fry"),
+            optional("age_3", "count", "Recruits at age 3, for ocean-type stocks such as Harrison"),
+            Column("age_4", "count", "Recruits at age 4"),
+            optional("age_5", "count", "Recruits at age 5"),
+        ),
+    ),
+    "pink": Table("Fraser pink salmon, odd years", ("year",), (YEAR, Column("spawners", "count", "Spawners"), RETURN)),
+    "pink_fry": Table(
+        "Fraser pink fry", ("brood_year",), (BROOD, Column("fry", "count", "Fry passing Mission next spring"))
+    ),
+    "ocean": Table(
+        "Sea conditions",
+        ("year",),
+        (
+            replace(YEAR, meaning="Calendar year of the measurement"),
+            optional("salinity_jul_aug", "count", "Amphitrite Point and Race Rocks, July and August, ‰"),
+            optional("salinity_jul_sep", "count", "The same, July to September"),
+            replace(COVARIATES, meaning="Any number of covariates of survival in the year of sea entry"),
+        ),
+    ),
+    "official_fraser": OFFICIAL,
+}
