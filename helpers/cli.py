@@ -12,7 +12,7 @@ from typing import Any
 from helpers import __version__, workspace
 from helpers.errors import InputError, raise_all
 
-TIMEOUT = 600
+TIMEOUT = 3600
 
 
 def _positive(text: str) -> int:
@@ -32,7 +32,9 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     run = command("run", _run, "execute forecasts into the archive")
-    run.add_argument("forecasts", nargs="*", metavar="FORECAST", help="notebook names (default: the five reports)")
+    run.add_argument(
+        "forecasts", nargs="*", metavar="FORECAST", help="notebook names or paths (default: the five reports)"
+    )
     run.add_argument("--season", metavar="NAME", help="a season from `salmoncast list`, or any year")
     run.add_argument("--parameters", type=Path, metavar="FILE", help="a season file of your own")
     run.add_argument("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set one parameter")
@@ -90,7 +92,8 @@ def _run(options: argparse.Namespace) -> int:
             problems += [f"{name}: {line}" for line in str(error).splitlines()]
     if not plans:
         raise_all(problems)
-    archive = (options.output or workspace.outputs()).resolve()
+    by_path = next((Path(name).resolve() for name in options.forecasts if name.lower().endswith(".ipynb")), None)
+    archive = (options.output or workspace.outputs(by_path)).resolve()
     archive.mkdir(parents=True, exist_ok=True)
 
     from helpers.archive.runner import run_all
@@ -157,12 +160,14 @@ def _verify(options: argparse.Namespace) -> int:
     from helpers.archive.verify import verify
 
     run = (options.run.parent if options.run.is_file() else options.run).resolve()
-    differences, versions = verify(run, options.timeout)
-    for line in versions + differences[:20]:
+    verdict = verify(run, options.timeout)
+    for line in verdict.versions + verdict.differences[:20]:
         print(line)
-    print(
-        f"NOT verified: {len(differences):,} difference(s)."
-        if differences
-        else "Verified: the files are unchanged, and a fresh run gives the same results."
-    )
-    return int(bool(differences))
+    for cause, count in verdict.explained.items():
+        print(f"{count:,} value(s) differ because of a known correction, {cause}")
+    if verdict.differences:
+        print(f"NOT verified: {len(verdict.differences):,} difference(s).")
+    else:
+        but = ", but for those corrections" if verdict.explained else ""
+        print(f"Verified: the files are unchanged, and a fresh run gives the same results{but}.")
+    return int(bool(verdict.differences))

@@ -1,59 +1,16 @@
-"""A notebook's parameters: the types that declare them, and the check of their values."""
+"""A notebook's parameters: collecting them, and checking their values."""
 
+import copy
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from annotated_types import Ge, Gt, Interval, Len
-from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
-
+from helpers import kinds
 from helpers.errors import raise_all, suggest
-from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
+from helpers.kinds import *  # noqa: F403  (release 1 notebooks import the kinds from here)
 
-Input = Annotated[str | None, "input table"]
-Year = Annotated[int, Interval(ge=FIRST_YEAR, le=LAST_YEAR)]
-Years = Annotated[list[Year], Len(2, 2)]
-Fraction = Annotated[float, Interval(ge=0, le=1)]
-Positive = Annotated[float, Gt(0)]
-NotNegative = Annotated[float, Ge(0)]
-Age = Annotated[int, Interval(ge=1, le=OLDEST_AGE)]
-Lead = Annotated[int, Interval(ge=1, le=4)]
-Cuts = Annotated[list[Positive], Len(4, 4)]
-Count = Annotated[int, Interval(ge=1, le=1_000_000)]
-Seed = Annotated[int, Ge(0)]
-Method = Literal["report", "ensemble"]
-Codes = list[str | float]
-Thresholds = dict[str, float | list[float]]
-ByAdultAge = Annotated[list[NotNegative], Len(3, 3)]
-SharesByAdultAge = Annotated[list[Fraction], Len(3, 3)]
-
-
-class Override(TypedDict):
-    """An analyst's choice of model, which needs a reason."""
-
-    model: str
-    reason: Annotated[str, Len(1)]
-
-
-class Benchmarks(TypedDict):
-    """A unit's spawner benchmarks."""
-
-    sgen: Positive
-    smsy: Positive
-
-
-class InsideRegression(TypedDict):
-    """A regression known only by its printed figures."""
-
-    intercept: float
-    slope: float
-    error: Positive
-    df: Count
-    last_year: Year
-
-
-TYPES = {name: value for name, value in globals().items() if name[0].isupper()}
+TYPES = {name: value for name, value in vars(kinds).items() if name[0].isupper()} | {"kinds": kinds}
 
 
 @dataclass(frozen=True)
@@ -66,13 +23,13 @@ class Settings:
     @property
     def inputs(self) -> dict[str, str | None]:
         """The parameters that name tables, the main one first."""
-        return {name: self.values[name] for name, kind in self.types.items() if kind == Input}
+        return {name: self.values[name] for name, kind in self.types.items() if kind == kinds.Input}
 
 
 def read_settings(namespace: Mapping[str, Any]) -> Settings:
     """Collect and check the annotated names of the parameters cell. Call it with globals()."""
     types = dict(namespace["__annotations__"])
-    values = {name: namespace[name] for name in types}
+    values = {name: copy.deepcopy(namespace[name]) for name in types}
     raise_all(faults(values, types))
     return Settings(values, types)
 
@@ -109,8 +66,8 @@ def _hint(error: Any, kind: Any) -> str:
         return " " + suggest(error["input"], map(str, typing.get_args(kind)))
     return {
         "list_type": " Write a list in square brackets: [a, b].",
-        "dict_type": " Write names and values in braces: {name: value}.",
-        "bool_type": " Write true or false.",
+        "dict_type": ' Write names and values in braces: {"name": value}.',
+        "bool_type": " Write True or False.",
         "string_type": " Put it in quotes.",
         "int_type": " Write digits only.",
         "float_type": " Write digits only, with a point for decimals.",

@@ -18,9 +18,9 @@ def shipped(name: str, source: str) -> Path:
     return SHIPPED / "data" / {"published": "published", "example": "examples"}[source] / f"{name}.csv"
 
 
-def find() -> Path | None:
-    """The nearest folder, from here upwards, that holds notebooks/seasons."""
-    here = Path.cwd()
+def find(start: Path | None = None) -> Path | None:
+    """The nearest folder, from the current one or `start` upwards, that holds notebooks/seasons."""
+    here = start or Path.cwd()
     return next((f for f in (here, *here.parents) if (f / "notebooks" / "seasons").is_dir()), None)
 
 
@@ -31,7 +31,11 @@ def notebooks() -> dict[str, Path]:
 
 
 def notebook(name: str) -> Path:
-    """The notebook of a forecast."""
+    """The notebook of a forecast, from its name or its path."""
+    if name.lower().endswith(".ipynb"):
+        if not Path(name).is_file():
+            raise InputError(f"{name}: there is no such notebook. Check the path, or give the forecast's name.")
+        return Path(name).resolve()
     known = notebooks()
     if name not in known:
         raise InputError(f"There is no forecast called {name}. {suggest(name, known)}")
@@ -43,9 +47,17 @@ def seasons(notebook: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted((notebook.parent / "seasons" / notebook.stem).glob("*.yaml"))}
 
 
-def outputs() -> Path:
-    """The default archive."""
-    return (find() or Path.cwd()) / "outputs"
+def outputs(notebook: Path | None = None) -> Path:
+    """The default archive: that of the notebook's workspace if one is named, or else of the current one."""
+    return ((notebook and find(notebook.parent)) or find() or Path.cwd()) / "outputs"
+
+
+def check_folder(notebook: Path) -> None:
+    """Refuse a notebook that has something beside it which Python would import in place of this package."""
+    for own in (notebook.parent / "helpers.py", notebook.parent / "helpers" / "__init__.py"):
+        if own.is_file() and own.parent != _PACKAGE:
+            own = own.parent if own.name == "__init__.py" else own
+            raise InputError(f"{own} hides Salmoncast's own package, which is also called helpers. Rename yours.")
 
 
 def data_cache() -> Path:

@@ -50,10 +50,14 @@ def _mathml(latex: str, display: str) -> str:
 def report(
     notebook: nbformat.NotebookNode, record: Mapping[str, Any], values: Mapping[str, Any], meanings: Mapping[str, str]
 ) -> str:
-    """The title, then the cells tagged `answer`, then the rest in order, the parameters and the provenance."""
+    """The title, then the cells tagged `answer`, then the rest in order, the parameters and the provenance.
+
+    Cells tagged `analyst` speak to whoever edits the notebook, and are left out.
+    """
     prose = _Prose()
     markdown = mistune.create_markdown(renderer=prose, plugins=["math", "table"])
-    cells = sorted(notebook.cells[1:], key=lambda cell: "answer" not in cell.metadata.get("tags", ()))
+    cells = [cell for cell in notebook.cells[1:] if not _for_the_analyst(cell)]
+    cells = sorted(cells, key=lambda cell: "answer" not in cell.metadata.get("tags", ()))
     cells = [*notebook.cells[:1], *cells]
     resources = {
         "prose": {at: markdown(cell.source) for at, cell in enumerate(cells) if cell.cell_type == "markdown"},
@@ -65,6 +69,10 @@ def report(
         template_file="report.html.j2", extra_template_paths=[str(TEMPLATES)], default_preprocessors=[]
     )
     return exporter.from_notebook_node(nbformat.NotebookNode(notebook, cells=cells), resources)[0]
+
+
+def _for_the_analyst(cell: nbformat.NotebookNode) -> bool:
+    return cell.cell_type == "markdown" and "analyst" in cell.metadata.get("tags", ())
 
 
 def _plain(name: str, value: Any, record: Mapping[str, Any]) -> str:

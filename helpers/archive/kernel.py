@@ -27,6 +27,7 @@ for _name in ("papermill", "traitlets"):
     logging.getLogger(_name).disabled = True
 # One thread for each kernel: the matrices are small, and parallel jobs would compete.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 class RunError(Exception):
@@ -119,7 +120,9 @@ def _cell_errors(notebook: nbformat.NotebookNode) -> list[str]:
     problems = []
     for number, cell in enumerate((cell for cell in notebook.cells if cell.cell_type == "code"), 1):
         for output in (output for output in cell.outputs if output.output_type == "error"):
-            message = re.sub(r"\x1b\[[0-9;]*m", "", output.evalue)
+            message = _COLOUR.sub("", output.evalue)
+            notes = re.findall(r"This happened in .*", _COLOUR.sub("", "\n".join(output.traceback[-2:])))
+            message = ". ".join([message, *notes[-1:]])
             problems.append(
                 message if output.ename == "InputError" else f"cell {number} failed with {output.ename}: {message}"
             )

@@ -68,6 +68,7 @@ def lacking(values: dict[str, Any], defaults: Settings) -> list[str]:
 def plan(name: str, season: str | None = None, file: Path | None = None, pairs: Sequence[Sequence[str]] = ()) -> Plan:
     """Layer the notebook's defaults, a season, a parameters file and -p values, in that order."""
     notebook = workspace.notebook(name)
+    workspace.check_folder(notebook)
     defaults, seasons = declared(notebook), workspace.seasons(notebook)
 
     def checked(values: dict[str, Any], place: str = "") -> dict[str, Any]:
@@ -112,4 +113,4 @@ def plan(name: str, season: str | None = None, file: Path | None = None, pairs: 
 def _from_text(name: str, text: str, defaults: Settings) -> Any:
     """A -p value as YAML, unless the parameter wants text: a file may be called 2024, or a stock `No`."""
     wants_text = name in defaults.inputs or defaults.types.get(name) in (str, str | None)
-    return text if wants_text and text != "null" else parse(text, f"-p {name}")
+    return text if wants_text and text not in ("null", "None") else parse(text, f"-p {name}")

@@ -15,7 +15,7 @@ from pathlib import Path
 import nbformat
 import yaml
 
-from helpers.archive import export, kernel, provenance, runs
+from helpers.archive import corrections, export, kernel, provenance, runs
 from helpers.archive.plan import Plan, meanings
 from helpers.errors import InputError
 from helpers.inputs.loading import load
@@ -112,6 +112,7 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
         "seed": values.get("seed"),
         "git_commit": provenance.git_commit(plan.notebook),
         "versions": provenance.versions(),
+        "corrections": [each.name for each in corrections.known()],
         "inputs": {table: source.hashes for table, source in inputs.sources.items()},
     }
     nbformat.write(notebook, folder / "notebook.ipynb")

@@ -2,20 +2,33 @@
 
 import shutil
 import tempfile
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import nbformat
 import numpy as np
 import pandas as pd
 
-from helpers.archive import kernel, provenance, runs
+from helpers.archive import corrections, kernel, provenance, runs
 from helpers.archive.runner import interruptible
 
 TOLERANCE = 1e-6  # relative; numerical libraries differ in their last digits from one machine to another
 
 
-def verify(run: Path, timeout: float) -> tuple[list[str], list[str]]:
-    """The differences found, and the versions that have changed since. An altered run is not executed."""
+@dataclass
+class Verdict:
+    """What a check of a run found."""
+
+    differences: list[str]  # those that nothing explains
+    versions: list[str] = field(default_factory=list)  # that have changed since the run
+    explained: Counter[str] = field(default_factory=Counter)  # how many values each correction has moved
+
+
+def verify(run: Path, timeout: float) -> Verdict:
+    """Check the run's hashes, then run it again. An altered run is not executed."""
     record = runs.read_record(run)
     then, now = record.get("files", {}), runs.hashes(run)
     altered = [
@@ -24,7 +37,7 @@ def verify(run: Path, timeout: float) -> tuple[list[str], list[str]]:
         if then[name] != now.get(name)
     ]
     if altered or not then:
-        return altered or ["run.json: lists no files"], []
+        return Verdict(altered or ["run.json: lists no files"])
     versions = record.get("versions", {})
     moved = [
         f"{name} was {versions.get(name)} and is {v}"
@@ -37,21 +50,45 @@ def verify(run: Path, timeout: float) -> tuple[list[str], list[str]]:
         try:
             kernel.execute(nbformat.read(run / "notebook.ipynb", as_version=4), folder, folder, timeout, stop)
         except kernel.RunError as error:
-            return [f"the notebook no longer runs: {error}"], moved
-        return [
-            line for name in ("forecast.csv", "retrospective.csv") for line in differences(run / name, folder / name)
-        ], moved
+            return Verdict([f"the notebook no longer runs: {error}"], moved)
+        found = [
+            each for name in ("forecast.csv", "retrospective.csv") for each in differences(run / name, folder / name)
+        ]
+    return replace(explain(found, record), versions=moved)
 
 
-def differences(archived: Path, fresh: Path) -> list[str]:
+class Difference(NamedTuple):
+    """An archived row that is gone or has another value."""
+
+    row: dict[str, str]
+    text: str
+
+
+def explain(found: list[Difference], record: Mapping[str, Any]) -> Verdict:
+    """Put each difference down to a correction that was made after the run, if one moves such rows."""
+    since = [each for each in corrections.known() if each.name not in record.get("corrections", ())]
+    verdict = Verdict([])
+    for row, text in found:
+        cause = next((each for each in since if each.moves(row | {"forecast": record["forecast"]})), None)
+        if cause:
+            verdict.explained[f"{cause.name}: {cause.description}"] += 1
+        else:
+            verdict.differences.append(text)
+    return verdict
+
+
+def differences(archived: Path, fresh: Path) -> list[Difference]:
     """The archived rows that are gone or have another value. Rows that a later version adds are no difference."""
     old, new = (pd.read_csv(path, dtype=str, keep_default_na=False) for path in (archived, fresh))
     numbers = [name for name in ("value", "observed") if name in old]
     keys = [name for name in old if name not in numbers]
     both = old.merge(new, on=keys, how="left", suffixes=("", " now")).fillna("gone")
-    lines = []
+    found = []
     for name in numbers:
         before, after = (pd.to_numeric(both[column], errors="coerce") for column in (name, f"{name} now"))
-        for _, row in both[~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)].iterrows():
-            lines.append(f"{archived.name}: {' '.join(row[keys])}: {name} was {row[name]} and is {row[f'{name} now']}")
-    return lines
+        for row in both[~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)].to_dict("records"):
+            place = " ".join(row[key] for key in keys)
+            found.append(
+                Difference(row, f"{archived.name}: {place}: {name} was {row[name]} and is {row[f'{name} now']}")
+            )
+    return found

@@ -17,7 +17,7 @@ REPORT_METHOD, ENSEMBLE = "report method", "ensemble"
 LEAST_HINDCASTS = 3  # a model with a shorter record cannot win a comparison
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """One quantity's outcomes, its candidate forecasts up to the season, and each year's choice."""
 
@@ -55,6 +55,10 @@ class Comparison:
     def why(self) -> str:
         """Why there is no forecast for the season; empty if there is one."""
         return self.chosen.why(self.season)
+
+    def __repr__(self) -> str:
+        medians = pd.Series({name: model.median.iloc[-1] for name, model in self.models.items()}, dtype=float)
+        return f"{self.season}: {self.why or f'{self.best} is recommended'}\n{medians.to_string()}"
 
     def scores(self, since: int | None = None) -> pd.DataFrame:
         """Errors of the models that can forecast the season, over the past years that they share."""

@@ -17,6 +17,7 @@ SCORES = special.ndtri(GRID)
 MIDDLE = len(GRID) // 2
 LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 NINE_LEVELS = (0.01, *LEVELS, 0.99)
+FORECAST_LEVELS = tuple(sorted((*NINE_LEVELS, 0.2, 0.8)))
 NO_DATA = "the data do not reach this year"
 _TINY = 1e-300
 
@@ -26,7 +27,7 @@ def _student_grid(df: float) -> np.ndarray:
     return special.stdtrit(df, GRID)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Predictive:
     """A forecast distribution for each of a run of years, held as its quantiles at the GRID levels.
 
@@ -79,6 +80,9 @@ class Predictive:
     def median(self) -> pd.Series:
         """The forecast itself, by year."""
         return pd.Series(self.values[:, MIDDLE], self.years)
+
+    def __repr__(self) -> str:
+        return self.quantiles((0.1, 0.5, 0.9)).assign(why_not=self.reasons).tail(8).to_string()
 
     def quantiles(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
         """Years down, probabilities of a lower value across."""

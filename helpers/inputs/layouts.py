@@ -11,7 +11,7 @@ from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs.reader import Reading
 from helpers.inputs.schema import Column, Table, plain
 from helpers.inputs.tables import ANY_STOCK
-from helpers.inputs.tables.common import AGE, BROOD, COVARIATES, PREDICTORS, STOCK, YEAR, optional
+from helpers.inputs.tables.common import AGE, BROOD, COVARIATES, GROUP, PREDICTORS, STOCK, YEAR, optional
 
 Converted = tuple[pd.DataFrame, dict[str, Any]]  # the tidy table, and what the file says of itself
 ABUNDANCES = ("Escapement", "Terminal Run", "Production")
@@ -20,17 +20,20 @@ _AGES = Column("age_N", "count", "Fish at age N, one column for each age", patte
 _SPAWNERS = optional("spawners", "count", "Spawners in that year", "spawner", "escapement", "esc")
 _AVERAGES = {plain(kind): f"average_{kind.lower().replace(' ', '_')}" for kind in ABUNDANCES}
 
-BY_AGE = Table("Returns with a column for each age", ("stock", "year"), (_STOCK, YEAR, _AGES, _SPAWNERS, COVARIATES))
+BY_AGE = Table(
+    "Returns with a column for each age", ("stock", "year"), (_STOCK, GROUP, YEAR, _AGES, _SPAWNERS, COVARIATES)
+)
 BROOD_TABLE = Table(
     "A brood table with a column for each age",
     ("stock", "brood_year"),
-    (_STOCK, BROOD, _AGES, _SPAWNERS, COVARIATES, PREDICTORS),
+    (_STOCK, GROUP, BROOD, _AGES, _SPAWNERS, COVARIATES, PREDICTORS),
 )
 SPAWNER_RECRUIT = Table(
     "A brood table without ages",
     ("stock", "brood_year"),
     (
         _STOCK,
+        GROUP,
         replace(BROOD, aliases=(*BROOD.aliases, "year")),
         replace(_SPAWNERS, required=True),
         Column("recruits", "count", "All adults from the brood", aliases=("recruit", "production")),

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from helpers.errors import InputError, raise_all
+from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs import origins
 from helpers.inputs.files import unguard, write_csv
 from helpers.inputs.layouts import LAYOUTS, to_tidy
@@ -41,7 +41,13 @@ class Inputs:
     originals: dict[str, Path] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        return self.frames[name].copy() if name in self.frames else typed(pd.DataFrame(), TABLES[name])
+        if name not in TABLES:
+            raise InputError(f"There is no input table called {name}. {suggest(name, self.frames)}")
+        if name not in self.frames:
+            return typed(pd.DataFrame(), TABLES[name])
+        frame = self.frames[name].copy()
+        frame.attrs = dict(self.sources[name].facts)
+        return frame
 
     def __contains__(self, name: str) -> bool:
         return name in self.frames
@@ -70,7 +76,9 @@ def restore(folder: Path) -> Inputs:
     for name, source in json.loads((folder / MANIFEST).read_text(encoding="utf-8")).items():
         text = [column.name for column in TABLES[name].columns if column.kind == "text"]
         frame = pd.read_csv(folder / f"{name}.csv", dtype="str", keep_default_na=False, na_values=[""])
-        frame = frame.assign(**{column: frame[column].map(unguard, na_action="ignore") for column in text})
+        frame = frame.assign(
+            **{key: cells.map(unguard, na_action="ignore") for key, cells in frame.filter(text).items()}
+        )
         inputs.frames[name] = typed(frame.drop(columns="data", errors="ignore"), TABLES[name])
         inputs.sources[name] = Source(**source)
     return inputs
@@ -114,7 +122,7 @@ def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object
         frame, notes = sources.import_table(name)
         described = Source("public", sources.credit(name), notes, hashes=sources.hashes(name))
     elif source in origins.KEYWORDS and not origins.exists(name, source):
-        raise InputError(f"Parameter {name}: there is no {source} table. Give a file, or null to go without.")
+        raise InputError(f"Parameter {name}: there is no {source} table. Give a file, or None to go without.")
     else:
         own = source not in origins.KEYWORDS
         path, sheet = origins.split_sheet(source) if own else (origins.shipped(name, source), "")

@@ -1,4 +1,4 @@
-"""any_stock's tidy table as one stock's series."""
+"""A tidy table of returns as each stock's series."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -42,27 +42,46 @@ def one_stock(
     table: pd.DataFrame, facts: dict[str, Any], stock: str | None, season: int | None, covariates: list[str] | None
 ) -> History:
     """Pick the stock, and take the season from the file unless one is given."""
-    names = list(table["stock"].dropna().unique())
-    if len(names) > 1 and stock is None:
-        raise InputError(f"The file holds several stocks. Add -p stock NAME, with one of: {', '.join(names[:20])}.")
-    if names and stock is not None and stock not in names:
-        raise InputError(f"Parameter stock: {stock} is not in the file. {suggest(stock, names)}")
-    name = stock or (names[0] if names else "Unnamed stock")
-    rows = table[table["stock"] == name] if names else table
-    counted = rows.dropna(subset="return")
-    if counted.empty:
+    stocks = rows_by_stock(with_covariates(table, covariates), stock)
+    if len(stocks) > 1:
+        names = ", ".join(list(stocks)[:20])
+        raise InputError(f"The file holds several stocks. Add -p stock NAME, with one of: {names}.")
+    ((name, rows),) = stocks.items()
+    if rows["return"].isna().all():
         raise InputError(f"Parameter stock: the file has no returns for {name}. Fill them in.")
-    season = season or facts.get("season") or int(counted["year"].max()) + 1
-    years = years_to(season, pd.concat([counted["year"], rows.dropna(subset="spawners")["year"]]))
+    season = season or facts.get("season") or int(rows.dropna(subset="return")["year"].max()) + 1
+    return history(name, rows, years_to(season, counted_years(rows)), facts.get("quantity", "return"))
 
-    known = [column[4:] for column in rows if column.startswith("cov_")]
-    for unknown in {each.casefold() for each in covariates or ()} - set(known):
+
+def rows_by_stock(table: pd.DataFrame, stock: str | None) -> dict[str, pd.DataFrame]:
+    """Each stock's rows, or those of the one named. A table without names is one stock."""
+    stocks = {str(name): rows for name, rows in table.groupby("stock", sort=False)}
+    if not stocks:
+        return {stock or "Unnamed stock": table} if len(table) else {}
+    if stock is not None and stock not in stocks:
+        raise InputError(f"Parameter stock: {stock} is not in the file. {suggest(stock, stocks)}")
+    return stocks if stock is None else {stock: stocks[stock]}
+
+
+def with_covariates(table: pd.DataFrame, covariates: list[str] | None) -> pd.DataFrame:
+    """The table with only these of its cov_ columns. None keeps them all."""
+    if covariates is None:
+        return table
+    known = [column[4:] for column in table if column.startswith("cov_")]
+    wanted = {each.casefold() for each in covariates}
+    for unknown in wanted - set(known):
         raise InputError(f"Parameter covariates_used: the file has no cov_{unknown}. {suggest(unknown, known)}")
-    unused = [] if covariates is None else set(known) - {each.casefold() for each in covariates}
-    extras = (
-        rows.set_index(["year", "age"]).filter(regex="^(cov|pred)_").drop(columns=[f"cov_{each}" for each in unused])
-    )
+    return table.drop(columns=[f"cov_{each}" for each in set(known) - wanted])
 
+
+def counted_years(rows: pd.DataFrame) -> pd.Series:
+    """The years of the rows that have a return or spawners."""
+    return rows.dropna(subset=["return", "spawners"], how="all")["year"]
+
+
+def history(name: str, rows: pd.DataFrame, years: pd.Index, quantity: str) -> History:
+    """One stock's rows on the given years, of which the last is the season."""
+    season, counted = int(years[-1]), rows.dropna(subset="return")
     aged = counted.dropna(subset="age").astype({"age": int})
     seen = aged.loc[aged["year"] < season, "age"]
     ages = list(range(seen.min(), seen.max() + 1)) if len(seen) else []
@@ -72,6 +91,8 @@ def one_stock(
     differing = (abs(given - added) > 0.01 * given + len(ages)).iloc[:-1].sum()
     notes = [f"In {differing} years the file's total is not the sum of its ages, which is used."] if differing else []
 
+    extras = rows.set_index(["year", "age"]).filter(regex="^(cov|pred)_")
+
     def of_age(age: int | None) -> pd.DataFrame:
         level = extras.index.get_level_values("age")
         return extras[level.isna() if age is None else level == age].droplevel("age").reindex(years)
@@ -79,5 +100,4 @@ def one_stock(
     by_year = of_age(None)
     every: dict[int | str, pd.DataFrame] = {age: of_age(age).fillna(by_year) for age in ages}
     spawners = rows.groupby("year")["spawners"].first().reindex(years)
-    quantity = facts.get("quantity", "return")
     return History(name, season, quantity, by_age, added.fillna(given), spawners, every | {"total": by_year}, notes)

@@ -11,19 +11,11 @@ from helpers.distributions.predictive import Predictive
 from helpers.distributions.totals import observed_total
 from helpers.models import recruitment
 from helpers.models.regression import Estimates
+from helpers.stocks.building import by_age, by_return_year
+
+__all__ = ["by_age", "by_return_year", "miscellaneous", "pink_models", "returns_at_age"]
 
 CYCLE = 4
-
-
-def by_age(broods: pd.DataFrame) -> pd.DataFrame:
-    """Recruits by brood year, with a column for each age that the stock has."""
-    recruits = broods.filter(regex=r"^age_\d+$").rename(columns=lambda name: int(name[4:]))
-    return recruits.loc[:, recruits.notna().any() | (recruits.columns == CYCLE)]
-
-
-def by_return_year(recruits: pd.DataFrame) -> pd.DataFrame:
-    """Recruits by age, moved from brood year to return year."""
-    return pd.DataFrame({age: recruits[age].shift(age) for age in recruits}, recruits.index)
 
 
 def cycle_shares(recruits: pd.DataFrame, complete_after: int) -> pd.DataFrame:
@@ -67,20 +59,30 @@ def pink_models(
     return models
 
 
-def returns_at_age(
-    recruits: pd.DataFrame, spawners: pd.Series, juveniles: pd.Series, age: int, lead: int = 1
-) -> dict[str, Predictive]:
-    """Each candidate's recruits times the age's cycle-line share, by return year.
+def brood_window(recruits: pd.DataFrame, age: int, lead: int) -> tuple[dict[str, Any], pd.Series]:
+    """How to fit the broods behind one age's forecast, and each brood's share at that age.
 
     A fit sees the returns up to `lead` years before the forecast. As in the report, its newest brood
     counts with the youngest age alone.
     """
     youngest, oldest = min(recruits), max(recruits)
     lag = youngest + lead - age  # from the brood forecast back to the newest with a return
-    window = {"lag": max(lag, 0), "newest": recruits[youngest], "waiting": oldest - youngest}
-    share = cycle_shares(recruits, oldest + lead - age)[age]
+    window = {"lag": max(lag, 0), "newest": recruits[youngest], "waiting": oldest - youngest, "least": 0}
+    return window, cycle_shares(recruits, oldest + lead - age)[age]
+
+
+def at_age(recruits: Predictive, share: pd.Series, age: int) -> Predictive:
+    """A forecast of each brood's recruits, as one of its return at an age."""
+    return recruits.times(share, "the cycle line's age share").later(age)
+
+
+def returns_at_age(
+    recruits: pd.DataFrame, spawners: pd.Series, juveniles: pd.Series, age: int, lead: int = 1
+) -> dict[str, Predictive]:
+    """Each candidate's recruits times the age's cycle-line share, by return year."""
+    window, share = brood_window(recruits, age, lead)
     models = recruit_models(observed_total(recruits), spawners, juveniles, **window)
-    return {name: model.times(share, "the cycle line's age share").later(age) for name, model in models.items()}
+    return {name: at_age(model, share, age) for name, model in models.items()}
 
 
 def miscellaneous(

@@ -1,4 +1,4 @@
-"""The ensemble's members: every model that a stock's data allow. Add a new model here."""
+"""Trends that stocks share, and the sets of models that release 1 notebooks take for their ensembles."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,9 +12,9 @@ from helpers.models.kalman import drifting
 from helpers.models.regression import Predictors, expanding
 from helpers.models.sibling import kalman_sibling, sibling
 from helpers.models.timeseries import cycle_line, local_level, time_series, while_current
+from helpers.stocks.stock import LEAST_YEARS
 
 NO_TREND = "too few years for a shared trend"
-LEAST_YEARS = 8  # to fit a regression; half as many again for one with several predictors
 
 
 def _window(lead: int, least: int = LEAST_YEARS) -> dict[str, Any]:

@@ -87,7 +87,7 @@ def hashes(table: str) -> dict[str, str]:
 def import_table(table: str) -> Imported:
     """The tidy table, and notes on what was corrected or is in doubt."""
     if table not in IMPORTS:
-        raise InputError(f"Parameter {table}: there is no public table. Give a file, or null to go without.")
+        raise InputError(f"Parameter {table}: there is no public table. Give a file, or None to go without.")
     if not at_hand(table):
         raise InputError(f"The public data are not in {data_cache()}. Run `salmoncast fetch`.")
     for file in _files(table):

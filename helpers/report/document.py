@@ -1,137 +1,146 @@
-"""The notebook's report: what it shows, and what it records."""
+"""The notebook's report: its parameters and inputs, its shared sections, and what it records."""
 
 import json
-import os
-from collections.abc import Callable, Collection, Mapping, Sequence
-from html import escape
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
-from matplotlib.axes import Axes
 
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
+from helpers.distributions.predictive import NINE_LEVELS
 from helpers.errors import InputError, suggest
-from helpers.inputs.files import write_csv
-from helpers.inputs.loading import Inputs
+from helpers.forecasts import tables
+from helpers.forecasts.collection import Forecasts
+from helpers.formats import rows
+from helpers.inputs.covariates import read_covariates
+from helpers.inputs.loading import Inputs, Source, load_inputs
+from helpers.inputs.series import check_names, wide, years_to
 from helpers.inputs.tables import TABLES
-from helpers.parameters import Settings
-from helpers.report import plots, tables
-from helpers.report.explorer import Explorer, is_live
-from helpers.report.formats import html_table, listed, number, spans
+from helpers.models.goals import Goals
+from helpers.parameters import Settings, read_settings
+from helpers.report import archiving, page, plots
+from helpers.report.explorer import Explorer
+from helpers.report.model_explorer import ModelExplorer
 from helpers.report.results import Results
+from helpers.report.session import SESSION, is_live
+from helpers.stocks import remarks
+from helpers.stocks.collection import Stocks
+from helpers.stocks.names import vouch_for
 from helpers.workspace import run_folder
 
-BANNER = (
-    "SIMULATED DATA: this is a demonstration, not a forecast of any real stock. For real data, run "
-    "<code>salmoncast fetch</code> or name your own files in a season file."
-)
 MEASURES = ("count", "fraction")  # a row with none of these, such as an age still at sea, adds no year of data
+RUN_ALL = "Choose Run, Run All Cells."
+SESSION.watch()
 
 
-def _show(html: str, text: str) -> None:
-    display({"text/html": html, "text/plain": text}, raw=True)
+class Report(page.Page):
+    """Checks a notebook's parameters, reads its inputs, shows its results and collects them for the archive.
 
+        report = Report("coho_survival", globals())
+        report.inputs["indicators"]  # a DataFrame
 
-class Report:
-    """Shows prose, tables and figures, and collects results for the archive. All text is shown as text."""
+    It refuses to go on once a parameter has changed, so that old numbers never get a new label.
+    """
 
-    def __init__(self, name: str, settings: Settings, inputs: Inputs, season: int) -> None:
-        self.name, self.settings, self.inputs, self.season = name, settings, inputs, season
-        self.simulated = inputs.origin == "simulated"
-        self.results = Results(season)
+    _last: "Report | None" = None
+
+    def __init__(
+        self, name: str, settings: Settings | Mapping[str, Any], inputs: Inputs | None = None, season: int | None = None
+    ) -> None:
+        self._variables = None if isinstance(settings, Settings) else settings
+        self.name = name
+        self.settings = settings if isinstance(settings, Settings) else read_settings(settings)
+        self.inputs = load_inputs(self.settings) if inputs is None else inputs
+        self.results = Results(season or self.settings.values.get("season") or 0)
         self.forecasts: dict[str, Comparison] = {}  # each stock's main one
         self.notes: list[str] = []
         self.headline = ""
-        if self.simulated:
-            style = "background:#a32400;color:white;padding:.8em;font-weight:bold"
-            _show(f'<div class="banner" style="{style}">{BANNER}</div>', "SIMULATED DATA")
+        self._quantities: dict[str, str] = {}
+        self._caveats: dict[Any, list[str]] = {}  # by what they came from, so that a cell run again replaces its own
+        self._covariates: dict[str, tuple[pd.DataFrame, Source]] = {}
+        self._explorers: dict[str, Explorer] = {}
+        self._first_run = len(SESSION.runs) - 1
+        before, Report._last = Report._last, self
+        self._follows_another = before is not None and before._basis() != self._basis()
+        super().__init__(self.inputs.origin == "simulated")
 
-    def _labelled(self, text: str) -> str:
-        return f"Simulated data. {text}" if self.simulated else text
+    @property
+    def season(self) -> int:
+        return self.results.season
 
-    def say(self, *sentences: str) -> None:
-        """A paragraph of generated sentences; empty ones are left out."""
-        text = " ".join(filter(None, sentences))
-        if text:
-            _show(f'<p class="tex2jax_ignore">{escape(text)}</p>', text)
+    def _basis(self) -> tuple[dict[str, Any], list[dict[str, str]]]:
+        return self.settings.values, [source.hashes for source in self.inputs.sources.values()]
 
-    def answer(self, headline: str, *sentences: str) -> None:
-        """The opening paragraph. Its first sentence also goes to the terminal and the index."""
-        self.headline = self._labelled(headline)
-        self.say(self.headline, *sentences)
+    def _check_current(self) -> None:
+        if self._variables is None:
+            return
+        if self._first_run >= 0 and (cell := SESSION.failed(self._first_run)):
+            raise InputError(f"Above this, {cell.title} failed. Mend what its message says. {RUN_ALL}")
+        for name, then in self.settings.values.items():
+            now = self._variables.get(name)
+            if type(now) is not type(then) or now != then:
+                raise InputError(
+                    f"The parameter {name} was {then!r} when these results were worked out, and is now {now!r}. "
+                    f"{RUN_ALL}\nIf a later cell uses the name {name} for something else, rename that."
+                )
+        if self._follows_another and self._first_run >= 0 and (cell := SESSION.skipped(self._first_run)):
+            raise InputError(
+                f"The parameters or data have changed, and {cell.title} has not been run since. {RUN_ALL}\n"
+                "If you have moved or deleted that cell, save the notebook first."
+            )
 
-    def table(
-        self,
-        frame: pd.DataFrame | pd.Series,
-        caption: str,
-        percents: Collection[object] | bool = (),
-        strong: Collection[object] = (),
-    ) -> None:
-        """A rounded table, unless it is empty. `percents` names the columns of fractions; True means all."""
-        if not frame.empty:
-            _show(html_table(pd.DataFrame(frame), self._labelled(caption), percents, strong), caption)
+    def _take_season(self, season: int) -> None:
+        self._check_current()
+        if self.season and season != self.season:
+            raise InputError(f"These are for {season}, but the report is for {self.season}. {RUN_ALL}")
+        self.results.season = season
 
-    def figure(self, axes: Axes | list[Axes], caption: str) -> None:
-        """A figure with its caption, unless it has no panels."""
-        if axes:
-            caption = self._labelled(caption)
-            bundle = {"image/png": plots.png(axes, self.simulated), "text/plain": caption}
-            display(bundle, raw=True, metadata={"caption": caption})
-            _show(f'<p class="caption tex2jax_ignore"><i>{escape(caption)}</i></p>', caption)
+    # Inputs
 
-    def explore(
-        self, draw: Callable[..., Any], changes: Callable[..., dict[str, Any]], caption: str, **controls: Any
-    ) -> Explorer:
-        """Live controls in JupyterLab, and elsewhere the figure for their first values."""
-        name = Path(os.environ.get("JPY_SESSION_NAME", "")).name.removesuffix(".ipynb")
-        folder = Path("seasons") / (name if Path(f"{name}.ipynb").is_file() else self.name)
-        explorer = Explorer(
-            lambda **chosen: plots.png(draw(**chosen), self.simulated), changes, controls, self.settings, folder
+    def read(self, file: str | Path) -> pd.DataFrame:
+        """A CSV or Excel table of your own, with a column of years and any others of numbers, indexed by year.
+
+        Headings become lower case, with _ for spaces. The file is checked as any input is, and goes into the archive.
+        Its path is relative to the notebook.
+        """
+        table, _ = self._covariates[str(file)] = read_covariates(
+            str(file), self.settings.values.get("missing_codes", [])
         )
-        if is_live():
-            explorer.redraw()
-            display(explorer)
-        else:
-            self.figure(draw(**explorer.chosen), f"{caption} In JupyterLab this figure has controls.")
-        return explorer
+        self._caveats["read", str(file)] = [f"Covariates were read from the analyst's file {Path(file).name}."]
+        return table.copy()
 
-    def note(self, *caveats: str) -> None:
-        """Keep caveats for the section that lists them; empty ones are left out."""
-        self.notes += filter(None, caveats)
+    def wide(self, table: str, value: str, by: str = "stock", among: Iterable[str] | None = None) -> pd.DataFrame:
+        """One column of an input table, with years down and the values of `by` across.
 
-    def record(
-        self,
-        forecasts: Mapping[str, Comparison],
-        quantity: str,
-        age: int | str = "total",
-        since: int | None = None,
-        brief: bool = False,
-    ) -> None:
-        """Archive each stock's forecasts, and its hindcasts from the year `since`. Notes any that is missing."""
-        for stock, found in forecasts.items():
-            self.results.add(stock, quantity, age, found, since, brief)
-            if age == "total" and self.forecasts.setdefault(stock, found) is found and found.why:
-                self.note(f"No forecast for {stock}: {found.why}.")
+        Given the names that those values should be `among`, a slip in one is refused.
+        """
+        long = self.inputs[table]
+        if among is not None:
+            self._caveats["names", table] = check_names(table, long[by].unique(), among)
+        years = pd.RangeIndex(min([self.season, *long["year"]]), max([self.season, *long["year"]]) + 1, name="year")
+        return wide(long, value, by, years).loc[: max(long["year"], default=0)]
 
-    def note_zeros(self, counts: Mapping[str, pd.Series] | pd.DataFrame) -> None:
-        """State the rule for zeros, if the series hold any before the season."""
-        zeros = {name: series.index[(series == 0) & (series.index < self.season)] for name, series in counts.items()}
-        found = [
-            f"{name} ({spans(years) if len(years) < 4 else f'{len(years)} years'})"
-            for name, years in zeros.items()
-            if len(years)
-        ]
-        self.note(f"On the log scale a count of zero is taken as one fish: {listed(found)}." if found else "")
+    def check_season(self, years: Iterable[int]) -> None:
+        """Refuse a season that is out of these years' reach."""
+        years_to(self.season, pd.Series(list(years)))
 
-    def show_data(self) -> None:
-        """Each input with its source, then what was corrected or is in doubt."""
+    def check_names(self, parameters: str | Iterable[str], *known: Iterable[str]) -> None:
+        """Refuse a name in these parameters that looks like a slip for a known one, and note any other stranger."""
+        names = list(dict.fromkeys(name for each in known for name in each))
+        for parameter in [parameters] if isinstance(parameters, str) else parameters:
+            self._caveats["names", parameter] = check_names(parameter, self.settings.values[parameter], names)
+            vouch_for(self.settings.values[parameter])
+
+    def show_data(self, stocks: Stocks | None = None, gaps: bool = False) -> None:
+        """Each input with its source, and what was corrected or is in doubt; then the stocks made from them."""
         records = {}
         for name, source in self.inputs.sources.items():
-            rows = self.inputs[name]
-            measures = rows.filter([column.name for column in TABLES[name].columns if column.kind in MEASURES])
-            years = (rows[measures.notna().any(axis=1)] if measures.size else rows).filter(regex="^(brood_)?year$")
+            table = self.inputs[name]
+            measures = table.filter([column.name for column in TABLES[name].columns if column.kind in MEASURES])
+            years = (table[measures.notna().any(axis=1)] if measures.size else table).filter(regex="^(brood_)?year$")
             span = "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else ""
             records[name] = {
                 "holds": TABLES[name].meaning.replace("`", ""),
@@ -139,17 +148,125 @@ class Report:
                 "kind": source.origin,
                 "source": source.credit,
             }
-        self.table(tables.rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
-        self._bullets([f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes])
+        self.table(rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
+        self.bullets(f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes)
+        if stocks is None:
+            return
+        self._take_season(stocks.season)
+        self._caveats["data"] = stocks.remarks(gaps)
+        if len(stocks) == 1:
+            ((name, stock),) = stocks.items()
+            self.table(stock.table().tail(8), f"The latest years of {name}, as read.")
+        else:
+            self.table(stocks.table(), "The stocks, as read.")
+
+    # Caveats
+
+    def note(self, *caveats: str) -> None:
+        """Keep caveats for the section that lists them; empty ones are left out."""
+        self.notes += filter(None, caveats)
+
+    def note_zeros(self, counts: Mapping[str, pd.Series] | pd.DataFrame) -> None:
+        """State the rule for zeros, if the series hold any before the season."""
+        self.note(remarks.zeros({name: series[series.index < self.season] for name, series in counts.items()}))
 
     def show_caveats(self) -> None:
         """The caveats gathered so far."""
-        self._bullets(self.notes)
+        self.bullets([*(note for notes in self._caveats.values() for note in notes), *self.notes])
 
-    def _bullets(self, items: list[str]) -> None:
-        if items:
-            html = "".join(f"<li>{escape(item)}</li>" for item in dict.fromkeys(items))
-            _show(f'<ul class="tex2jax_ignore">{html}</ul>', "\n".join(items))
+    # Results
+
+    def record(
+        self,
+        forecasts: Mapping[str, Comparison],
+        quantity: str | None = None,
+        age: int | str = "total",
+        since: int | None = None,
+        brief: bool = False,
+    ) -> None:
+        """Archive each stock's forecasts, and its hindcasts from the year `since`. Its caveats are kept too."""
+        if not isinstance(forecasts, Forecasts):
+            for name, found in forecasts.items():
+                self.results.add(name, quantity or "return", age, found, since, brief)
+                if age == "total" and self.forecasts.setdefault(name, found) is found and found.why:
+                    self.note(f"No forecast for {name}: {found.why}.")
+            return
+        self._take_season(forecasts.season)
+        main = [name for name, stock in forecasts.stocks.items() if self._is_main(name, quantity or stock.quantity)]
+        for name, stock in forecasts.stocks.items():
+            self._record(
+                name, quantity or stock.quantity, "total", forecasts[name], since or stock.first_hindcast, brief
+            )
+        self.forecasts |= {name: forecasts[name] for name in main}
+        reasons = {name: why for name, why in forecasts.reasons().items() if name in main or name not in forecasts}
+        self._caveats[tuple(main), tuple(forecasts.skipped)] = [*forecasts.notes(), *remarks.no_forecast(reasons)]
+
+    def record_ages(self, forecasts: Forecasts, since: int | None = None, brief: bool = False) -> None:
+        """Archive the forecasts of each age. If `brief`, only the recommended model's hindcasts are kept."""
+        self._take_season(forecasts.season)
+        for age in forecasts.age_names():
+            for name, found in forecasts.at_age(age).items():
+                stock = forecasts.stocks[name]
+                self._record(name, stock.quantity, age, found, since or stock.first_hindcast, brief)
+
+    def record_hindcasts(self, forecasts: Forecasts) -> None:
+        """Archive forecasts that only test a model, so that the lack of one for the season is no caveat."""
+        self._take_season(forecasts.season)
+        for name, stock in forecasts.stocks.items():
+            self._record(name, stock.quantity, "total", forecasts[name], stock.first_hindcast, False)
+
+    def _is_main(self, stock: str, quantity: str) -> bool:
+        return self._quantities.setdefault(stock, quantity) == quantity
+
+    def _record(self, stock: str, quantity: str, age: Any, found: Comparison, since: int | None, brief: bool) -> None:
+        self.results.forget(stock, quantity, age)
+        self.results.add(stock, quantity, age, found, since, brief)
+
+    def record_estimates(self, table: pd.DataFrame | pd.Series, selected: bool | str = True, **labels: Any) -> None:
+        """Archive numbers that have no hindcast. Each column is a quantity.
+
+        The index may have levels called stock, model, year, age and probability; give any others as keywords.
+        `selected` is True, False, or the name of the model that is recommended.
+        """
+        self._check_current()
+        frame = pd.DataFrame(table).rename(columns=lambda name: re.sub(r"\W+", "_", str(name).lower()))
+        if frame.index.names == ["probability"]:
+            for quantity, values in frame.items():
+                self.results.quantiles(
+                    quantity=str(quantity), values=values.to_dict(), selected=bool(selected), **labels
+                )
+            return
+        for keys, values in frame.iterrows():
+            row = labels | dict(zip(frame.index.names, keys if isinstance(keys, tuple) else (keys,), strict=True))
+            chosen = row["model"] == selected if isinstance(selected, str) else selected
+            for quantity, value in values.items():
+                self.results.point(quantity=str(quantity), value=value, selected=chosen, **row)
+
+    def record_estimate(self, quantity: str, value: float, stock: str, model: str) -> None:
+        """Archive one number."""
+        self.record_estimates(pd.Series({stock: value}, name=quantity).rename_axis("stock"), model=model)
+
+    def record_goals(self, goals: Goals) -> None:
+        """Archive each stock's bootstrapped benchmarks."""
+        self._check_current()
+        for stock, goal in goals.found().items():
+            for name, spread in goal.quantiles(NINE_LEVELS).items():
+                self.results.point(stock, str(name).lower(), "ricker", goal.estimates[name])
+                self.results.quantiles(stock, str(name).lower(), "ricker, bootstrap", spread.to_dict())
+
+    # Shared sections
+
+    def answer(self, headline: str, *sentences: str) -> None:
+        """The opening paragraph. Its first sentence also goes to the terminal and the index."""
+        self._check_current()
+        if self._variables is not None and self._follows_another and not self.results.blocks:
+            raise InputError(f"Nothing has been worked out since the parameters changed. {RUN_ALL}")
+        self.headline = self._labelled(headline)
+        self.say(self.headline, *sentences)
+
+    def verdict(self, stock: str, subject: str, coverage: float = 0.8) -> str:
+        """A sentence on one recorded forecast, with its outcome if that is known."""
+        return tables.verdict(self.forecasts[stock], subject, coverage)
 
     def show_chances(self, thresholds: Mapping[str, float | list[float]]) -> None:
         """The chance of exceeding each threshold that a manager named."""
@@ -166,15 +283,18 @@ class Report:
         subject: str,
         official: pd.DataFrame | None = None,
         periods: Sequence[Sequence[int]] = ((0, 9999),),
-        methods: Sequence[str] = (REPORT_METHOD, ENSEMBLE),
+        methods: Sequence[str] | None = None,
         plot: bool = True,
     ) -> pd.DataFrame:
         """Score the methods' hindcasts on the same stock-years, and return the table."""
-        scores = tables.method_scores(forecasts, methods)
+        if isinstance(forecasts, Forecasts):
+            if not forecasts:
+                return pd.DataFrame()
+            methods, forecasts = methods or forecasts.methods(), forecasts.records()
+        scores = tables.method_scores(forecasts, methods or (REPORT_METHOD, ENSEMBLE))
         if not scores:
             self.say(f"There are too few past years to score the forecasts of {subject}.")
             return pd.DataFrame()
-        official = pd.DataFrame(columns=["stock", "year", "forecast"]) if official is None else official
         card = tables.scorecard(forecasts, scores, periods, official)
         guide = (
             " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
@@ -188,25 +308,65 @@ class Report:
             self.figure(plots.calibration(scores), f"Calibration and yearly error for {subject}. {reading}")
         return card
 
-    def verdict(self, stock: str, subject: str, coverage: float = 0.8) -> str:
-        """A sentence on one recorded forecast, with its outcome if that is known."""
-        found = self.forecasts[stock]
-        if found.why:
-            return f"There is no {self.season} forecast of {subject}: {found.why}."
-        levels = [0.5, round((1 - coverage) / 2, 4), round((1 + coverage) / 2, 4)]
-        middle, low, high = (number(value, 3) for value in found.chosen.quantiles(levels).iloc[-1])
-        outcome = f"; the outcome was {number(found.outcome, 3)}" if pd.notna(found.outcome) else ""
-        return (
-            f"The {self.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
-        )
+    # Exploring and archiving
+
+    def explore(
+        self,
+        draw: Callable[..., Any],
+        changes: Callable[..., dict[str, Any]],
+        caption: str,
+        starts: Mapping[str, Mapping[str, Any]] | None = None,
+        **controls: Any,
+    ) -> Explorer:
+        """Live controls in JupyterLab, and elsewhere the figure for their first values.
+
+        `draw` takes the controls' values and gives a plot. `changes` takes them and gives the parameter values
+        that Save season writes. With a control called stock, each stock keeps its own values of the others, and
+        `starts` may give their first ones, as {control: {stock: value}}.
+        """
+        return self._explore(Explorer(draw, changes, controls, self._place(), starts), caption)
+
+    def explore_models(
+        self, forecasts: Forecasts, pins: str, left_out: str | None = None, of: str | Iterable[str] = "returns"
+    ) -> Explorer | None:
+        """Controls to try any of a stock's models, and to leave years out. Every step of the forecast is repeated.
+
+        pins      The parameter that a chosen model is saved to
+        left_out  The parameter that years left out are saved to
+        of        What those years are left out of, as in `Stocks.without`
+        """
+        if not forecasts:
+            return None
+        explorer = ModelExplorer(forecasts, pins, left_out, of, self._place())
+        return self._explore(explorer, "One stock's record and forecast.")
+
+    def _place(self) -> archiving.Place:
+        notebook = SESSION.notebook()
+        return archiving.Place(notebook.stem if notebook else self.name, notebook, self.settings, self.simulated)
+
+    def _explore(self, explorer: Explorer, caption: str) -> Explorer:
+        self._check_current()
+        self._explorers[caption] = explorer
+        explorer.together, explorer.check_current = self._explorers, self._check_current
+        if is_live():
+            explorer.redraw()
+            page.display(explorer)
+        else:
+            self.figure(explorer.axes(), f"{caption} In JupyterLab this figure has controls.")
+        return explorer
 
     def save(self) -> None:
-        """Hand the results to the archive. Outside `salmoncast run` there is none, and nothing is written."""
+        """Hand the results to the archive. Outside `salmoncast run`, show how to archive exactly these values."""
+        self._check_current()
         folder = run_folder()
-        if folder is None:
-            self.say(f"To archive this forecast, run: salmoncast run {self.name}")
+        if folder is not None:
+            self.results.write(folder, self.simulated)
+            (folder / "summary.json").write_text(json.dumps({"year": self.season, "headline": self.headline}), "utf-8")
             return
-        label = {"data": "simulated"} if self.simulated else {}
-        for name, table in zip(("forecast", "retrospective"), self.results.tables(), strict=True):
-            write_csv(table.assign(**label), folder / f"{name}.csv")
-        (folder / "summary.json").write_text(json.dumps({"year": self.season, "headline": self.headline}), "utf-8")
+        files = {path: self.inputs.sources[name] for name, path in self.inputs.originals.items()}
+        files |= {Path(file.partition("#")[0]): source for file, (_, source) in self._covariates.items()}
+        runs = (self._first_run, len(SESSION.runs) - 1)
+        offer = archiving.Offer(self._place(), replace(self.results, blocks=dict(self.results.blocks)), files, runs)
+        if is_live():
+            page.display(archiving.Button(offer, self._check_current))
+        self._show(offer.html(warn=not is_live()), offer.text())

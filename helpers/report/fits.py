@@ -12,19 +12,12 @@ from helpers.distributions.scales import log_count
 from helpers.models import benchmarks
 from helpers.models.broods import CYCLE
 from helpers.models.diagnostics import autocorrelation
+from helpers.models.field import extrapolation
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
 from helpers.report import plots
-from helpers.report.formats import number
 
-
-def extrapolation(model: Fit, value: float, subject: str) -> str:
-    """A warning if the season's log predictor lies outside those fitted; otherwise empty."""
-    low, high = model.x.iloc[:, 1].agg(["min", "max"])
-    if not (value < low or value > high):
-        return ""
-    now, least, most = (number(round(np.exp(each), 6)) for each in (value, low, high))
-    return f"{subject} ({now}) is outside the range fitted ({least} to {most}), so its forecast extrapolates."
+__all__ = ["extrapolation", "log_log", "residuals", "ricker", "stock_sheets", "straight"]
 
 
 def straight(model: Fit, labels: tuple[str, str], ax: Axes | None = None) -> Axes:

@@ -17,12 +17,13 @@ from PIL import Image
 
 from helpers.distributions.comparison import Comparison
 from helpers.distributions.predictive import LEVELS
-from helpers.report.formats import interval, number
+from helpers.formats import interval, number
 
 WIDTH, DPI = 9.4, 110
 PALETTE = sns.color_palette("colorblind")
 BLUE, ORANGE, _, RED = PALETTE[:4]
 INK = "#262626"
+LONGEST_NAME = 40
 _WHISKER = "the forecast with its 50% and 80% intervals (orange), and any outcome (×)."
 HISTORY = f"Observed values (dots), the hindcast with its 80% band (blue), {_WHISKER}"
 INTERVALS = f"The last ten observed values (grey), {_WHISKER}"
@@ -67,10 +68,16 @@ def grid(items: Mapping[Any, Any], draw: Callable[..., Axes], columns: int = 3, 
     return axes
 
 
-def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
-    """The axes' figure as a small PNG, marked if its data are simulated."""
+def figure_of(axes: Axes | list[Axes]) -> Figure:
+    """The figure that holds the axes."""
     figure = (axes[0] if isinstance(axes, list) else axes).figure
     assert isinstance(figure, Figure)
+    return figure
+
+
+def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
+    """The axes' figure as a small PNG, marked if its data are simulated."""
+    figure = figure_of(axes)
     if simulated:
         figure.text(0.5, 0.5, "SIMULATED DATA", size=40, color=RED, alpha=0.18, ha="center", va="center", weight="bold")
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
@@ -175,7 +182,8 @@ def mark_levels(ax: Axes, levels: Mapping[str, float] | None, outside: bool = Fa
 def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes | None = None) -> Axes:
     """Each stock's forecast beside its last ten outcomes."""
     shown = {stock: found for stock, found in forecasts.items() if not found.why}
-    ax = _new(ax, height=0.9 + 0.16 * len(shown), left=1.5)
+    longest = min(max(map(len, shown), default=0), LONGEST_NAME)
+    ax = _new(ax, height=0.9 + 0.16 * len(shown), left=max(1.5, 0.2 + 0.07 * longest))
     for at, found in enumerate(shown.values()):
         recent = found.observed[found.observed > 0].tail(10)
         ax.plot(recent, [at] * len(recent), "|", color="0.55", ms=9)
@@ -183,7 +191,7 @@ def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes 
         ax.plot(found.outcome, at, "x", color=INK)
     _finish(ax, unit, "", "x").set_ylim(len(shown) - 0.4, -0.6)
     ax.yaxis.set_major_formatter("{x}")
-    ax.set_yticks(range(len(shown)), [stock[:22] for stock in shown])
+    ax.set_yticks(range(len(shown)), [stock[:LONGEST_NAME] for stock in shown])
     return ax
 
 

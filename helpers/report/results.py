@@ -1,15 +1,19 @@
 """The rows of forecast.csv and retrospective.csv."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
-from helpers.distributions.predictive import GRID, LEVELS, NINE_LEVELS
+from helpers.distributions.predictive import FORECAST_LEVELS, GRID, LEVELS
+from helpers.inputs.files import write_csv
 
 COLUMNS = ["stock", "quantity", "year", "age", "model", "selected", "probability", "value"]
-FORECAST_LEVELS = tuple(sorted((*NINE_LEVELS, 0.2, 0.8)))
+KINDS = {"forecast": FORECAST_LEVELS, "hindcast": LEVELS}
+FILES = ("forecast.csv", "retrospective.csv")
 
 
 def _joined(blocks: list[dict], name: str) -> np.ndarray:
@@ -24,7 +28,7 @@ class Results:
     """Collects a season's distributions and point estimates."""
 
     season: int
-    blocks: list[dict] = field(default_factory=list)
+    blocks: dict[tuple, dict] = field(default_factory=dict)  # by stock, quantity, age, model and kind of row
 
     def add(
         self,
@@ -44,12 +48,20 @@ class Results:
                 continue  # it repeats the selected rows
             selected, made = choice == name, model.reasons == ""
             hindcast = past & (selected | (not brief) | (name == REPORT_METHOD))
-            for rows, levels in ((made & (years == self.season), FORECAST_LEVELS), (made & hindcast, LEVELS)):
+            for (kind, levels), rows in zip(
+                KINDS.items(), (made & (years == self.season), made & hindcast), strict=True
+            ):
                 values = model.values[rows][:, np.isin(GRID, levels)].ravel()
                 by_year = {"year": years, "selected": selected, "observed": observed}
                 block = {column: np.repeat(each[rows], len(levels)) for column, each in by_year.items()}
                 labels = {"stock": stock, "quantity": quantity, "age": str(age), "model": name}
-                self.blocks.append(labels | block | {"probability": np.tile(levels, rows.sum()), "value": values})
+                block |= {"probability": np.tile(levels, rows.sum()), "value": values}
+                self.blocks[*labels.values(), kind] = labels | block
+
+    def forget(self, stock: str, quantity: str, age: int | str) -> None:
+        """Drop one series' forecasts and hindcasts, so that a cell that is run again replaces them."""
+        for key in [key for key in self.blocks if key[:3] == (stock, quantity, str(age)) and key[-1] in KINDS]:
+            del self.blocks[key]
 
     def point(
         self,
@@ -77,14 +89,27 @@ class Results:
         """Values by probability of a lower one, for a quantity that is never observed."""
         kept = {level: value for level, value in values.items() if np.isfinite(value)}
         labels = {"stock": stock, "quantity": quantity, "age": str(age), "model": model}
-        rest = {"year": year or self.season, "selected": selected, "observed": np.nan}
-        self.blocks.append(
-            labels | rest | {"probability": np.array(list(kept)), "value": np.array(list(kept.values()))}
-        )
+        rest: dict = {"year": year or self.season, "selected": selected, "observed": np.nan}
+        rest |= {"probability": np.array(list(kept)), "value": np.array(list(kept.values()))}
+        self.blocks[*labels.values(), (rest["year"], len(values) == 1 and str(*values))] = labels | rest
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The forecast and the retrospective."""
-        columns = {name: _joined(self.blocks, name) for name in (*COLUMNS, "observed")}
+        columns = {name: _joined(list(self.blocks.values()), name) for name in (*COLUMNS, "observed")}
         table = pd.DataFrame(columns | {"selected": np.where(columns["selected"], "true", "false")})
         now = table["year"] == self.season
         return table.loc[now, COLUMNS].reset_index(drop=True), table[~now].reset_index(drop=True)
+
+    def write(self, folder: Path, simulated: bool) -> None:
+        """Write the two files."""
+        label = {"data": "simulated"} if simulated else {}
+        for name, table in zip(FILES, self.tables(), strict=True):
+            write_csv(table.assign(**label), folder / name)
+
+    def match(self, run: Path, simulated: bool) -> bool:
+        """Whether an archived run holds these very forecasts."""
+        with TemporaryDirectory() as scratch:
+            self.write(Path(scratch), simulated)
+            ours, theirs = (pd.read_csv(folder / FILES[0], dtype=str) for folder in (Path(scratch), run))
+        both = ours.merge(theirs, "outer", COLUMNS[:-1])
+        return np.allclose(both["value_x"].astype(float), both["value_y"].astype(float), rtol=1e-6, atol=0)

@@ -9,6 +9,7 @@ def optional(name: str, kind: Kind, meaning: str, *aliases: str) -> Column:
 
 
 STOCK = Column("stock", "text", "Stock name", aliases=("stock name",))
+GROUP = optional("group", "text", "Names stocks that share the sea; once per stock is enough")
 YEAR = Column("year", "year", "Return year", aliases=("return year", "run year", "année", "yr"))
 BROOD = Column("brood_year", "year", "Year of spawning", aliases=("brood", "brood yr"))
 AGE = Column("age", "age", "Total age in years", aliases=("age class",))

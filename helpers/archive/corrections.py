@@ -1,0 +1,33 @@
+"""Wrong results that a release has put right, so that `verify` can say why an older run differs."""
+
+import csv
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from helpers.workspace import SHIPPED
+
+LIST = SHIPPED / "data" / "corrections.csv"
+
+
+class Correction(NamedTuple):
+    """A row of data/corrections.csv. The fields between its name and its description are patterns for what it moves."""
+
+    name: str
+    forecast: str
+    stock: str
+    quantity: str
+    model: str
+    probability: str
+    description: str
+
+    def moves(self, row: Mapping[str, str]) -> bool:
+        """Whether a row of results is one that this correction can change. An empty pattern matches anything."""
+        patterns = {key: getattr(self, key) for key in self._fields[1:-1]}
+        return all(re.fullmatch(pattern, row.get(key, "")) for key, pattern in patterns.items() if pattern)
+
+
+def known() -> list[Correction]:
+    """Every correction that this version has."""
+    with LIST.open(encoding="utf-8") as listing:
+        return [Correction(**row) for row in csv.DictReader(listing)]

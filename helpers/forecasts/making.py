@@ -1,0 +1,105 @@
+"""Running candidate models on stocks."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import pandas as pd
+
+from helpers.distributions.comparison import REPORT_METHOD
+from helpers.distributions.predictive import Predictive
+from helpers.errors import InputError
+from helpers.forecasts.collection import Forecasts
+from helpers.forecasts.outlook import BEST_BY_AGE, Edit, Outlook, side_by_side
+from helpers.models.catalogue import Model
+from helpers.stocks.collection import Stocks
+from helpers.stocks.stock import Stock
+
+RESERVED = (REPORT_METHOD, BEST_BY_AGE, "recommended", "none")
+
+
+def forecast(
+    stocks: Stocks, candidates: Mapping[str, Model], lead: int = 1, hindcast_years: int | None = None
+) -> Forecasts:
+    """Run every candidate on every stock, age by age, for the season and for each year before it.
+
+        forecasts = forecast(stocks, {"ricker": models.ricker, "power": models.power})
+
+    candidates      Models by name. A model that gives several forecasts has {} in its name, for each one's own
+    lead            Years from the last return known to the year forecast
+    hindcast_years  How many of each stock's latest years make its record. By default, all
+
+    The result has every model, with none chosen: go on with `add_ages`, `choose` or `combine`.
+    """
+    for name, model in candidates.items():
+        if name in RESERVED:
+            raise InputError(f"A model cannot be called {name}, which has another meaning here. Rename it.")
+        if not callable(model):
+            raise InputError(f"The model {name} is not a function. List the function's name, without brackets.")
+    return Forecasts(_Run(stocks, dict(candidates), lead, hindcast_years).outlooks(), stocks.season, stocks.skipped)
+
+
+class _Run:
+    """The candidates on one set of stocks."""
+
+    def __init__(self, stocks: Stocks, candidates: dict[str, Model], lead: int, hindcast_years: int | None) -> None:
+        self.stocks, self.candidates = stocks, candidates
+        self.neighbours = stocks.each(Stock.hiding_outcome)
+        self.lead, self.hindcast_years = lead, hindcast_years
+
+    def outlooks(self) -> dict[str, Outlook]:
+        return {name: self.outlook(name) for name in self.stocks}
+
+    def outlook(self, name: str) -> Outlook:
+        stock = self.prepared(self.stocks[name])
+        if stock.vintages:
+            stock = _as_first_seen(stock)
+            series = {"total": side_by_side(stock, self.replayed(stock))}
+        else:
+            known = stock.hiding_outcome()
+            series = {age: side_by_side(stock.at(age), self.run(known.at(age))) for age in stock.ages or ["total"]}  # type: ignore[misc]
+
+        @lru_cache(1)
+        def again(edit: Edit) -> Outlook:
+            return _Run(edit(self.stocks), self.candidates, self.lead, self.hindcast_years).outlook(name)
+
+        return Outlook(stock, series, again=again)  # type: ignore[arg-type]
+
+    def prepared(self, stock: Stock) -> Stock:
+        stock = replace(stock, neighbours=self.neighbours, hindcast_years=self.hindcast_years)
+        return stock.fitted_with(lag=self.lead)
+
+    def run(self, stock: Stock) -> dict[str, Predictive]:
+        """Each candidate that applies to the stock at its age."""
+        found: dict[str, Predictive] = {}
+        for name, model in self.candidates.items():
+            try:
+                given = model(stock)
+            except InputError:
+                raise
+            except Exception as error:
+                error.add_note(f"This happened in the model {name}, for {stock.name}.")
+                raise
+            if isinstance(given, dict):
+                found |= {name.format(own) if "{}" in name else f"{name}, {own}": each for own, each in given.items()}
+            elif given is not None:
+                found[name] = given
+        for name, each in found.items():
+            if not isinstance(each, Predictive):
+                fix = "End it with a line such as `return models.power(stock)`."
+                raise InputError(f"The model {name} gave a {type(each).__name__}, not a forecast. {fix}")
+        return found
+
+    def replayed(self, stock: Stock) -> dict[str, Predictive]:
+        """For a series that is revised each year: each year's forecast from the series as it stood then."""
+        runs = {year: self.run(self.prepared(then).hiding_outcome()) for year, then in stock.vintages.items()}
+        models = {}
+        for name in dict.fromkeys(name for run in runs.values() for name in run):
+            models[name] = Predictive.stitch({year: run[name] for year, run in runs.items() if name in run})
+        return models
+
+
+def _as_first_seen(stock: Stock) -> Stock:
+    """A revised series on the years that are replayed, each at the value that it had when it was new."""
+    seen = pd.Series({year: then.total[year] for year, then in stock.vintages.items()})
+    return replace(stock.changed(lambda table: table.reindex(seen.index)), total=seen)

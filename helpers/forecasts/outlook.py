@@ -1,0 +1,152 @@
+"""One stock's forecasts, by age and in total. `Forecasts` applies these steps to each of its stocks."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from helpers.distributions.comparison import ENSEMBLE, Comparison, compare
+from helpers.distributions.predictive import NO_DATA, Predictive
+from helpers.distributions.totals import added, joint
+from helpers.stocks.collection import Stocks
+from helpers.stocks.stock import Stock
+
+Edit = Callable[[Stocks], Stocks]
+Models = Mapping[str, Predictive]
+BEST_BY_AGE = "best by age"
+
+
+def side_by_side(stock: Stock, models: Models) -> Comparison:
+    """The models of the stock at its age, with no choice made: each year takes the first that has a forecast."""
+    nothing = {"none": Predictive.unavailable(stock.years, "no model suits the data")}
+    return compare(
+        stock.observed, {name: m.at(stock.years) for name, m in models.items()} or nothing, stock.season, None
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A stock with the comparison of its models at each age, and of their totals."""
+
+    stock: Stock
+    series: Mapping[int | str, Comparison]  # by age, and "total" once there is one
+    added: bool = False  # the total is the sum of the ages, which follow its choice of model
+    notes: tuple[str, ...] = ()
+    again: Callable[[Edit], "Outlook"] | None = None  # repeats every step that made this, on edited stocks
+
+    def step(self, change: Callable[..., "Outlook"], *others: "Outlook | None") -> "Outlook":
+        """Apply a change, and remember it. That lets an explorer show exactly what a run would give."""
+
+        @lru_cache(1)
+        def again(edit: Edit) -> Outlook:
+            first, *rest = (each.again(edit) if each and each.again else each for each in (self, *others))
+            assert first is not None
+            return first.step(change, *rest)
+
+        return replace(change(self, *others), again=again)
+
+    @property
+    def total(self) -> Comparison | None:
+        return self.series.get("total")
+
+    @cached_property
+    def ages(self) -> dict[int, Comparison]:
+        """Each age's comparison, with the choices that count."""
+        own = {age: found for age, found in self.series.items() if isinstance(age, int)}
+        if self.total is None or not self.added:
+            return own
+        return {age: self.total.following(found.with_outcome, found.models) for age, found in own.items()}
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def with_models(self, change: Callable[[Stock, dict[str, Predictive]], Models]) -> Self:
+        """With other models for each age and the total. Any choice among them is still to be made."""
+        series = {}
+        for age, found in self.series.items():
+            stock = self.stock.at(age)
+            series[age] = side_by_side(stock, change(stock, found.models))
+        return replace(self, series=series)
+
+    def deciding(self, change: Callable[[Stock, Comparison], Comparison]) -> Self:
+        """With a change to the total, or to each age if there is no total yet."""
+        ages = list(self.series) if self.total is None else ["total"]
+        return replace(
+            self, series={**self.series, **{age: change(self.stock.at(age), self.series[age]) for age in ages}}
+        )
+
+    def beside(self, other: "Outlook | None") -> Self:
+        """With the other's models too, where their names are new. Choices stand."""
+        if other is None:
+            return self
+        series = dict(self.series)
+        for age in series.keys() & other.series.keys():
+            found = series[age]
+            new = {name: m.at(found.choice.index) for name, m in other.series[age].models.items() if name != "none"}
+            if list(found.models) == ["none"] and new:
+                series[age] = side_by_side(self.stock.at(age), new)
+            else:
+                series[age] = replace(found, models=found.models | new | found.models)
+        return replace(self, series=series).noting(*other.notes)
+
+    def with_ensemble(self, other: "Outlook", method: str) -> Self:
+        """With the other's ensemble as a second method, which is recommended if `method` says so."""
+
+        def both(stock: Stock, found: Comparison) -> Comparison:
+            theirs = other.series[stock.age]
+            return found.with_ensemble(theirs.models.get(ENSEMBLE, theirs.chosen), method, theirs.models)
+
+        return self.deciding(both).beside(other)
+
+    def with_record_of(self, usual: "Outlook") -> Self:
+        """Our forecast for the season after the usual hindcasts. Our own hindcasts stay, under a longer name."""
+        series = {}
+        for age, found in self.series.items():
+            models = {name: usual.series[age].models[name].then(found.season, m) for name, m in found.models.items()}
+            if age == "total":
+                models |= {f"{name}, {self.stock.lead} years ahead": m for name, m in found.models.items()}
+            series[age] = side_by_side(self.stock.at(age), models)
+        return replace(self, series=series)
+
+    def add_ages(self, by: str, seed: int, stand_in: str | None, best_by_age: bool, or_by_itself: bool) -> "Outlook":
+        """With a total for each model."""
+        if self.total is not None:
+            return self
+        names = dict.fromkeys(name for found in self.ages.values() for name in found.models)
+        parts: dict[int, dict[str, Predictive]] = {}
+        for age, found in self.ages.items():
+            lacking = Predictive.unavailable(self.stock.years, "the model does not apply")
+            parts[age] = {BEST_BY_AGE: found.chosen} if best_by_age else {}
+            parts[age] |= {name: found.models.get(name, found.models.get(stand_in or "", lacking)) for name in names}
+
+        why = added({age: found.chosen for age, found in self.ages.items()}).why(self.stock.season)
+        if why and or_by_itself and self.again:
+            alone = self.again(Stocks.without_ages)
+            note = f"The ages cannot be added ({why}), so the total is forecast by itself."
+            return replace(self, series={**self.series, **alone.series}).noting(note)
+
+        totals = {}
+        for name in next(iter(parts.values())):
+            ages = {age: _from_its_first_year(models[name]) for age, models in parts.items()}
+            settings: dict[str, Any] = {"seed": seed, "lead": self.stock.lead, "first": self.stock.first_hindcast or 0}
+            totals[name] = added(ages) if by == "quantiles" else joint(ages, self.stock.by_age, **settings)
+        series: dict[int | str, Comparison] = {age: side_by_side(self.stock.at(age), parts[age]) for age in parts}
+        return replace(self, series=series | {"total": side_by_side(self.stock, totals)}, added=True)
+
+    def in_season(self, found: Comparison, season: int) -> Comparison:
+        """One of its comparisons, carried on to the season of stocks that go on longer. It has no forecast there."""
+        if not self.stock.ended:
+            return found
+        own = found.choice.index
+        years = own[own < season].union([season])
+        over = years >= min(found.season, season)
+        models = {name: model.at(years).unless(over, self.stock.ended) for name, model in found.models.items()}
+        choice = found.choice.reindex(years).ffill().fillna(found.best)
+        return Comparison(found.observed.reindex(years[:-1]), np.nan, season, models, choice)
+
+
+def _from_its_first_year(model: Predictive) -> Predictive:
+    """Without the years before a model that is replayed for the latest years only."""
+    return model.at(model.years[int(np.argmax(model.reasons != NO_DATA)) :])

@@ -1,0 +1,175 @@
+"""The tables that every forecast shares."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.distributions.comparison import REPORT_METHOD, Comparison
+from helpers.distributions.predictive import LEVELS
+from helpers.distributions.scales import log_count
+from helpers.distributions.scores import summarise, yearly_scores
+from helpers.formats import chance, interval, number, rows
+from helpers.stocks.remarks import some_of
+
+Forecasts = Mapping[Any, Comparison]  # by stock, or by stock and age
+RECOMMENDED = "recommended"  # as a method: the model that would have been chosen in each year
+NO_OFFICIAL = pd.DataFrame(columns=["stock", "year", "forecast"])
+
+
+def _keys(forecasts: Forecasts) -> tuple[str, ...]:
+    return ("stock", "age") if isinstance(next(iter(forecasts), ""), tuple) else ("stock",)
+
+
+def verdict(found: Comparison, subject: str, coverage: float = 0.8) -> str:
+    """A sentence on one forecast, with its outcome if that is known."""
+    if found.why:
+        return f"There is no {found.season} forecast of {subject}: {found.why}."
+    levels = [0.5, round((1 - coverage) / 2, 4), round((1 + coverage) / 2, 4)]
+    middle, low, high = (number(value, 3) for value in found.chosen.quantiles(levels).iloc[-1])
+    outcome = f"; the outcome was {number(found.outcome, 3)}" if pd.notna(found.outcome) else ""
+    return f"The {found.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
+
+
+def summary(forecasts: Forecasts, coverage: float = 0.8) -> pd.DataFrame:
+    """Each stock's model, median and interval, with the outcome if it is known."""
+    records = {
+        stock: {
+            "model": "no forecast" if found.why else found.best,
+            "forecast": found.forecast,
+            f"{coverage:.0%} interval": interval(found.chosen, found.season, coverage),
+            "outcome": found.outcome,
+        }
+        for stock, found in forecasts.items()
+    }
+    table = rows(records, *_keys(forecasts))
+    return table.drop(columns="outcome") if "outcome" in table and table["outcome"].isna().all() else table
+
+
+def quantiles(forecasts: Forecasts, levels: Sequence[float] = LEVELS, exceeding: bool = False) -> pd.DataFrame:
+    """The one quantile table: probabilities of a lower value across, or of a higher one if `exceeding`."""
+    below = [round(1 - level, 4) if exceeding else level for level in levels]
+    records = {
+        stock: {"model": found.best, **dict(zip(levels, found.chosen.quantiles(below).iloc[-1], strict=True))}
+        for stock, found in forecasts.items()
+        if not found.why
+    }
+    return rows(records, *_keys(forecasts))
+
+
+def alternates(forecasts: Forecasts, coverage: float = 0.8) -> pd.DataFrame:
+    """Every model's forecast, or the reason that it has none."""
+    records = {
+        (*(stock if isinstance(stock, tuple) else (stock,)), name): {
+            "forecast": model.median[found.season],
+            f"{coverage:.0%} interval": interval(model, found.season, coverage),
+            "note": model.why(found.season) or "recommended" * (name == found.best),
+        }
+        for stock, found in forecasts.items()
+        for name, model in found.models.items()
+    }
+    return rows(records, *_keys(forecasts), "model")
+
+
+def medians(forecasts: Forecasts) -> pd.DataFrame:
+    """Every model's median, a column for each."""
+    records = {
+        stock: {name: model.median[found.season] for name, model in found.models.items()}
+        for stock, found in forecasts.items()
+    }
+    return rows(records, *_keys(forecasts)).drop(columns=REPORT_METHOD, errors="ignore").dropna(axis=1, how="all")
+
+
+def unavailable(forecasts: Forecasts) -> pd.DataFrame:
+    """The models without a forecast, by reason."""
+    lacking: dict[tuple[str, str], list[str]] = {}
+    for stock, found in forecasts.items():
+        for name, model in found.models.items():
+            if name != REPORT_METHOD and (why := model.why(found.season)):
+                lacking.setdefault((name, why), []).append(stock)
+    records = [{"model": name, "stocks": some_of(stocks), "reason": why} for (name, why), stocks in lacking.items()]
+    return pd.DataFrame(records, columns=["model", "stocks", "reason"]).set_index("model").sort_index()
+
+
+def errors(forecasts: Forecasts, score: str, since: int | None = None) -> pd.DataFrame:
+    """One score for each stock and model, over the years that the stock's models share."""
+    scored = {stock: found.scores(since) for stock, found in forecasts.items()}
+    table = rows({stock: each[score] for stock, each in scored.items()}, *_keys(forecasts))
+    return table.assign(years=[each["years"].max() for each in scored.values()])
+
+
+def last_year(forecasts: Forecasts, official: pd.DataFrame) -> pd.DataFrame:
+    """The latest forecast against its outcome. Percent error is (observed - forecast) / observed."""
+    published = official.set_index(["stock", "year"])["forecast"]
+    records = {}
+    for stock, found in forecasts.items():
+        for year in found.observed.index[-1:]:
+            ours, seen = found.chosen.median[year], found.observed[year]
+            if np.isfinite(ours + seen):
+                records[stock] = {
+                    "year": year,
+                    "model": found.choice[year],
+                    "hindcast": ours,
+                    "official forecast": published.get((stock, year), np.nan),
+                    "observed": seen,
+                    "percent error": (seen - ours) / seen if seen else np.nan,
+                    "chance of a lower outcome": chance(found.chosen.at([year]).cdf(seen).iloc[0]),
+                }
+    return rows(records, "stock").dropna(axis=1, how="all")
+
+
+def chances(forecasts: Forecasts, thresholds: Mapping[str, float | list[float]]) -> pd.DataFrame:
+    """The chance of exceeding each threshold."""
+    records = [
+        {
+            "stock": stock,
+            "threshold": level,
+            "chance of exceeding it": chance(1 - forecasts[stock].chosen.cdf(level).iloc[-1]),
+        }
+        for stock, levels in thresholds.items()
+        for level in np.atleast_1d(levels)
+        if not forecasts[stock].why
+    ]
+    return pd.DataFrame(records, columns=["stock", "threshold", "chance of exceeding it"]).set_index("stock")
+
+
+def method_scores(forecasts: Forecasts, methods: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Each method's yearly scores, over the stock-years that all of them forecast."""
+    scores = {}
+    for method in methods:
+        each = {}
+        for stock, found in forecasts.items():
+            model = found.chosen if method == RECOMMENDED else found.models.get(method)
+            if model is not None:
+                each[stock] = yearly_scores(model, found.observed)
+        if sum(map(len, each.values())):
+            scores[method] = pd.concat(each, names=["stock"])
+    shared = pd.concat(scores, axis=1, join="inner").index if scores else []
+    return {method: table.loc[shared] for method, table in scores.items() if len(shared)}
+
+
+def scorecard(
+    forecasts: Forecasts,
+    scores: Mapping[str, pd.DataFrame],
+    periods: Sequence[Sequence[int]],
+    official: pd.DataFrame | None,
+) -> pd.DataFrame:
+    """The methods' mean scores in each period, then beside the official forecasts where there are any."""
+    index = next(iter(scores.values())).index
+    years, records = index.get_level_values("year"), {}
+    for first, last in periods:
+        within = (first <= years) & (years <= last)
+        for method, table in scores.items() if within.any() else ():
+            records[f"{years[within].min()}–{years[within].max()}", method] = summarise(table[within])
+    official = NO_OFFICIAL if official is None else official
+    published = official.set_index(["stock", "year"])["forecast"].reindex(index).dropna()
+    if len(published):
+        seen = pd.Series([forecasts[stock].observed[year] for stock, year in published.index], published.index)
+        miss = log_count(published) - log_count(seen)
+        same = {method: table.loc[published.index] for method, table in scores.items()}
+        theirs = next(iter(same.values()))[["like last year"]].assign(bias=miss, **{"log error": miss.abs()})
+        when = sorted({published.index.get_level_values("year").min(), published.index.get_level_values("year").max()})
+        for method, table in (same | {"official": theirs.reindex(columns=scores[next(iter(scores))].columns)}).items():
+            records[f"{'–'.join(map(str, when))}, with an official forecast", method] = summarise(table)
+    return rows(records, "years", "method")

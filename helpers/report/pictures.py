@@ -1,0 +1,223 @@
+"""One verb for every figure."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from helpers.distributions.comparison import Comparison
+from helpers.errors import InputError, suggest
+from helpers.forecasts.collection import Forecasts
+from helpers.formats import number
+from helpers.models.goals import Goal, Goals
+from helpers.models.regression import Fit
+from helpers.report import fits, plots
+from helpers.stocks.collection import Stocks
+
+Panel = Callable[..., Axes]  # draws on the `ax` that it is given, or on new ones
+PANELS_TO_A_PAGE = 24
+SHEETS_TO_A_PAGE = 5
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Panels that are drawn when they are shown. `a + b` puts two pictures side by side."""
+
+    panels: tuple[Panel, ...] = ()
+    caption: str = ""
+    columns: int = 3
+    pages: tuple[Callable[[], Any], ...] = ()  # whole figures that lay themselves out, in place of panels
+
+    def __add__(self, other: "Picture") -> "Picture":
+        if self.pages or other.pages:
+            raise InputError("That kind of plot fills a figure, so it cannot stand beside another. Show each alone.")
+        return Picture(self.panels + other.panels, self.caption or other.caption, self.columns)
+
+    def figures(self) -> list[Any]:
+        """Draw it: for each figure, its axes. Many panels take several figures."""
+        if len(self.panels) == 1:
+            return [self.panels[0](ax=None)]
+        drawn = [page() for page in self.pages]
+        for start in range(0, len(self.panels), PANELS_TO_A_PAGE):
+            panels = self.panels[start : start + PANELS_TO_A_PAGE]
+            count = max(len(panels), min(len(self.panels), self.columns))
+            axes = plots.panels(count, self.columns, height=2.3 if len(self.panels) > 3 else 2.7)
+            for ax in axes[len(panels) :]:
+                ax.set_axis_off()
+            drawn.append([panel(ax=ax) for panel, ax in zip(panels, axes, strict=False)])
+        return [axes for axes in drawn if axes]
+
+    def save(self, path: str | Path) -> None:
+        """Write it as a .png, .pdf or .svg file. Any further figures get -2, -3, ... in their names."""
+        path = Path(path)
+        for count, axes in enumerate(self.figures(), 1):
+            name = path if count == 1 else path.with_stem(f"{path.stem}-{count}")
+            plots.figure_of(axes).savefig(name, dpi=200)
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        for axes in self.figures():
+            display({"image/png": plots.png(axes), "text/plain": self.caption or "A figure"}, raw=True)
+
+
+def plot(thing: Any, kind: str | None = None, *, title: str = "", columns: int = 3, **options: Any) -> Picture:
+    """A figure of stocks, forecasts, goals, regressions or a table. The first kind of each is its default.
+
+    Stocks        "returns", or the name of any column, with a panel for each stock
+    Forecasts     "history" (option: ages), "intervals", "overview" (the one that suits their number),
+                  "hindcasts" (against outcomes; option: since), "sheets" (returns, spawners, fit and residuals)
+    Goals         "curve", "residuals"
+    Goal          "curve", "draws"
+    A table       "lines", "bars"; options: unit, x, log, levels, and panels=True for one panel a column
+    Regressions   One, or a dictionary; options: labels, log, and marks for a dashed line in each
+
+    `plot(a) + plot(b)` puts panels side by side, and `plot(a).save("a.png")` writes a file.
+    """
+    kinds = next((kinds for types, kinds in KINDS.items() if isinstance(thing, types)), None)
+    if kinds is None:
+        raise InputError(f"There is no plot of a {type(thing).__name__}. Give it stocks, forecasts, goals or a table.")
+    if isinstance(thing, Stocks):
+        picture = _stocks(thing, kind or "returns", **options)
+    elif kind is None or kind in kinds:
+        picture = kinds[kind or next(iter(kinds))](thing, **options)
+    else:
+        raise InputError(f"There is no kind of plot called {kind} for this. {suggest(kind, kinds)}")
+    panels = tuple(_titled(title, panel) for panel in picture.panels) if title else picture.panels
+    return replace(picture, panels=panels, columns=2 if columns == 3 and len(panels) == 4 else columns)
+
+
+def _titled(title: object, panel: Panel) -> Panel:
+    def draw(ax: Axes | None) -> Axes:
+        drawn = panel(ax=ax)
+        drawn.set_title(str(title)[:34] if ax else str(title))
+        return drawn
+
+    return draw
+
+
+def _grid(panels: Mapping[Any, Panel], caption: str = "") -> Picture:
+    return Picture(tuple(_titled(name, panel) for name, panel in panels.items()), caption)
+
+
+def _table(draw: Callable[..., Axes], table: Any, unit: str = "", panels: bool = False, **options: Any) -> Picture:
+    frame = pd.DataFrame(table).dropna(axis=1, how="all")
+    if not panels:
+        return Picture((partial(draw, frame, unit, **options),) if frame.size else ())
+    return _grid({name: partial(draw, _spanned(values), unit, **options) for name, values in frame.items()})
+
+
+def _spanned(values: pd.Series) -> pd.Series:
+    """From its first value to its last, without the empty years between those of a pink line."""
+    known = values.dropna()
+    one_line = len(set(known.index % 2)) == 1
+    return known if one_line else values.loc[known.index[0] : known.index[-1]]
+
+
+def _stocks(stocks: Stocks, column: str, **options: Any) -> Picture:
+    unit = next((stock.unit for stock in stocks.values()), "") if column == "returns" else column.capitalize()
+    return _table(plots.lines, stocks.column(column), options.pop("unit", unit), options.pop("panels", True), **options)
+
+
+def _history(forecasts: Forecasts, ages: bool = False, **options: Any) -> Picture:
+    panels = {}
+    for key, found in forecasts.rows(ages).items():
+        name, age = key if isinstance(key, tuple) else (key, "total")
+        title = name if age == "total" else f"Age {age}" if len(forecasts) == 1 else f"{name}, age {age}"
+        if found.observed.count():
+            panels[title] = partial(plots.history, found, forecasts.stocks[name].unit, **options)
+    return _grid(panels, plots.HISTORY)
+
+
+def _intervals(forecasts: Forecasts) -> Picture:
+    made = forecasts.made()
+    draw = [partial(plots.intervals, made, stock.unit) for stock in made.stocks.values()]
+    return Picture(caption=plots.INTERVALS, pages=tuple(draw[:1]))
+
+
+def _overview(forecasts: Forecasts) -> Picture:
+    return _history(forecasts) if len(forecasts) == 1 else _intervals(forecasts)
+
+
+def _hindcasts(forecasts: Forecasts, since: int | None = None) -> Picture:
+    panels = {name: partial(plots.against_observed, found, since=since) for name, found in forecasts.items()}
+    return _grid(panels, "Hindcasts with 90% intervals against outcomes. The diagonal is 1:1.")
+
+
+def _sheets(forecasts: Forecasts) -> Picture:
+    sheets = []
+    for name, stock in forecasts.stocks.items():
+        broods = stock.broods
+        complete = broods["recruits"].loc[: stock.season - stock.lead - max(stock.ages, default=0)]
+        sheets.append((name, (forecasts[name], complete, broods["spawners"].iloc[:-1])))
+    pages = []
+    for start in range(0, len(sheets), SHEETS_TO_A_PAGE):
+        pages.append(partial(fits.stock_sheets, dict(sheets[start : start + SHEETS_TO_A_PAGE])))
+    caption = "Returns with hindcast and forecast; spawners; the power fit, with the season's main brood dashed; and "
+    return Picture(caption=f"{caption}its residuals.", pages=tuple(pages))
+
+
+CURVE = "Broods, the mean Ricker curve, Smsy (dashed) and replacement (dotted)."
+
+
+def _curve(goal: Goal, recruits: str = "Recruits") -> Picture:
+    return Picture((partial(fits.ricker, goal.fit, recruits=recruits),), CURVE)
+
+
+def _curves(goals: Goals) -> Picture:
+    return _grid({name: partial(fits.ricker, goal.fit) for name, goal in goals.items()}, CURVE)
+
+
+def _residuals(goals: Goals) -> Picture:
+    return Picture(pages=(partial(fits.residuals, {name: goal.fit for name, goal in goals.items()}),))
+
+
+def _draws(goal: Goal) -> Picture:
+    units = {"Smsy": "Smsy (spawners)", "Umsy": "Umsy (%)"}
+    panels = [partial(plots.histogram, goal.draws[name], unit, goal.estimates[name]) for name, unit in units.items()]
+    return Picture(tuple(panels), "Bootstrap draws, up to their 98th percentile. The dashed line is the estimate.")
+
+
+def _line(line: Fit, labels: Sequence[str], log: bool = False, mark: float = np.nan) -> Picture:
+    x, y = labels
+    return Picture((partial(fits.log_log, line, (x, y), mark) if log else partial(fits.straight, line, (x, y)),))
+
+
+def _lines(lines: Mapping[str, Fit], marks: Any = None, **options: Any) -> Picture:
+    marked = {} if marks is None else marks
+    return _grid(
+        {name: _line(line, mark=marked.get(name, np.nan), **options).panels[0] for name, line in lines.items()}
+    )
+
+
+def _headlined(found: Comparison, name: str, unit: str, levels: Mapping[str, float] | None = None) -> Picture:
+    named = {f"{label}, {number(level)}": level for label, level in (levels or {}).items()}
+
+    def draw() -> Axes:
+        ax = plots.headlined(found, name, unit, log=not named)
+        return plots.mark_levels(ax, named) if named else ax
+
+    return Picture(caption=plots.HISTORY, pages=(draw,))
+
+
+KINDS: dict[Any, dict[str, Callable[..., Picture]]] = {
+    Stocks: {},
+    Forecasts: {
+        "history": _history,
+        "intervals": _intervals,
+        "overview": _overview,
+        "hindcasts": _hindcasts,
+        "sheets": _sheets,
+    },
+    Comparison: {"history": _headlined},
+    Goals: {"curve": _curves, "residuals": _residuals},
+    Goal: {"curve": _curve, "draws": _draws},
+    (pd.DataFrame, pd.Series): {"lines": partial(_table, plots.lines), "bars": partial(_table, plots.bars)},
+    Fit: {"line": _line},
+    dict: {"line": _lines},
+}

@@ -1,0 +1,1 @@
+"""Stocks by year and age: what models are given."""

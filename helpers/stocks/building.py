@@ -1,0 +1,147 @@
+"""From a table of returns, or a brood table, to its stocks."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from helpers.distributions.totals import observed_total
+from helpers.errors import InputError, raise_all, suggest
+from helpers.inputs.one_stock import counted_years, history, rows_by_stock
+from helpers.inputs.series import yearly, years_to
+from helpers.stocks.stock import SHARES, Stock
+
+KEYS = ["stock", "year", "age"]
+
+
+class Built(NamedTuple):
+    """The stocks, their season, and why each other stock of the table has no place among them."""
+
+    stocks: dict[str, Stock]
+    season: int
+    skipped: dict[str, str]
+
+
+def by_age(broods: pd.DataFrame) -> pd.DataFrame:
+    """Recruits by brood year, with a column for each age that the stock has. Every sockeye stock has age 4."""
+    recruits = broods.filter(regex=r"^age_\d+$").rename(columns=lambda name: int(name[4:]))
+    return recruits.loc[:, recruits.notna().any() | (recruits.columns == 4)]
+
+
+def by_return_year(recruits: pd.DataFrame) -> pd.DataFrame:
+    """Recruits by age, moved from brood year to return year."""
+    return pd.DataFrame({age: recruits[age].shift(age) for age in recruits}, recruits.index)
+
+
+def is_brood_table(table: pd.DataFrame) -> bool:
+    return "year" not in table and "brood_year" in table and not table.filter(regex=r"^age_\d+$").columns.empty
+
+
+def standard(table: pd.DataFrame, returns: str, spawners: str | None) -> pd.DataFrame:
+    """The table with the columns that every stock has. It is refused if its numbers could not be counts."""
+    brood_table = is_brood_table(table)
+    year = "brood_year" if brood_table else "year"
+    for name in [year, spawners] + [returns] * (not brood_table):
+        if name is not None and name not in table:
+            raise InputError(f"The table has no column called {name}. {suggest(name, map(str, table))}")
+    named = {"year": table[year]} | ({} if brood_table else {"return": table[returns]})
+    table = table.assign(**named, **({"spawners": table[spawners]} if spawners else {}))
+    if not brood_table and returns != "return":
+        table = table.drop(columns=returns)
+    table = table.reindex(columns=dict.fromkeys([*table, *KEYS, "return", "spawners", "juveniles"]))
+    table.attrs = {}
+
+    problems = []
+    for name in ["year", "age", "return", "spawners", *table.filter(regex=r"^age_\d+$")]:
+        numbers = pd.to_numeric(table[name], errors="coerce")
+        wrong = (numbers.isna() & table[name].notna()) | (numbers < 0)
+        if name in KEYS:
+            wrong |= (numbers % 1 > 0) | (numbers.isna() & (name == "year"))
+        wanted = "a whole number" if name in KEYS else "a count"
+        problems += [f"Row {row}, column {name}: {cell} is not {wanted}." for row, cell in table[name][wrong].items()]
+        table[name] = numbers.astype(float)
+    if table["stock"].notna().any():
+        problems += [f"Row {row}, column stock: is empty." for row in table.index[table["stock"].isna()]]
+    repeats = table[table["return"].notna() | brood_table].duplicated(KEYS)
+    problems += [f"Row {row} repeats an earlier row's stock, year and age." for row in repeats.index[repeats]]
+    raise_all(problems)
+    return table.astype({"year": int})
+
+
+def on_the_tables_years(
+    table: pd.DataFrame, stock: str | None, season: int | None, quantity: str, needed: bool
+) -> Built:
+    """Every stock on the same years. A table that is not `needed` may be empty, or out of the season's reach."""
+    season = season or _next_year(table)
+    if needed:
+        years = years_to(season, table["year"])
+    else:
+        years = pd.RangeIndex(min([season - 1, *table["year"]]), season + 1, name="year")
+    stocks = {name: _stock(name, rows, years, quantity) for name, rows in rows_by_stock(table, stock).items()}
+    return Built(stocks, season, {})
+
+
+def on_their_own_years(table: pd.DataFrame, stock: str | None, season: int | None, quantity: str) -> Built:
+    """Each stock from its own first year. One whose returns stop before the others' ends with its own next year."""
+    tables = rows_by_stock(table, stock)
+    lasts = {name: _next_year(rows) - 1 for name, rows in tables.items() if _with_returns(rows).size}
+    if not lasts:
+        raise InputError(f"The table has no returns{f' for {stock}' if stock else ''}. Fill them in.")
+    latest = max(lasts.values())
+    season = season or latest + 1
+    years_to(season, pd.concat([_years(rows) for rows in tables.values()]))  # refuses a season out of reach
+
+    stocks, skipped = {}, {}
+    for name, rows in tables.items():
+        if name not in lasts:
+            skipped[name] = "it has no returns"
+        elif (first := int(_years(rows).min())) >= season:
+            skipped[name] = f"its data start in {first}"
+        else:
+            early = lasts[name] < min(latest, season - 1)
+            years = pd.RangeIndex(first, (lasts[name] + 1 if early else season) + 1, name="year")
+            stocks[name] = _stock(name, rows, years, quantity, f"its returns end in {lasts[name]}" if early else "")
+    return Built(stocks, season, skipped)
+
+
+def _with_returns(rows: pd.DataFrame) -> pd.Series:
+    """The return years that have a count."""
+    if not is_brood_table(rows.drop(columns="year")) or rows["return"].notna().any():
+        return rows.dropna(subset="return")["year"]
+    return pd.concat([rows["year"][fish.notna()] + age for age, fish in by_age(rows).items()])
+
+
+def _years(rows: pd.DataFrame) -> pd.Series:
+    return pd.concat([counted_years(rows), _with_returns(rows)])
+
+
+def _next_year(rows: pd.DataFrame) -> int:
+    return int(_with_returns(rows).max()) + 1
+
+
+def _stock(name: str, rows: pd.DataFrame, years: pd.Index, quantity: str, ended: str = "") -> Stock:
+    others = rows.drop(columns=["stock", "age", "return"]).filter(regex=r"^(?!age_\d+$|cov_|pred_|brood_year$)")
+    columns = others.select_dtypes("number").astype({"spawners": float, "juveniles": float})
+    columns = columns.groupby("year").first().reindex(years)
+    labels = {}
+    for label, texts in others.select_dtypes(exclude="number").items():
+        if texts.notna().any():
+            labels[str(label)] = str(texts.dropna().iloc[0])
+    if "group" in labels and rows["group"].nunique() > 1:
+        raise InputError(
+            f"{name} is in more than one group: {', '.join(rows['group'].dropna().unique())}. Give it one."
+        )
+
+    if is_brood_table(rows.drop(columns="year")) and rows["return"].isna().all():
+        fish = by_return_year(by_age(yearly(rows, years)))
+        of_brood = yearly(rows, years).filter(regex="^(cov|pred)_")
+        extras = {age: of_brood.shift(age) for age in fish}
+        return Stock(name, observed_total(fish), fish, columns, quantity, labels, tuple(fish), extras, ended=ended)
+    past = history(name, rows, years, quantity)
+    total, notes = past.total, past.notes
+    if quantity in SHARES and (total.iloc[:-1] == 0).any():
+        notes = [*notes, f"A {quantity} of zero has no logit, so it is treated as a gap."]
+    total = total.where(total > 0) if quantity in SHARES else total
+    ages = tuple(past.by_age)
+    return Stock(
+        name, total, past.by_age, columns, quantity, labels, ages, past.extras, ended=ended, notes=tuple(notes)
+    )

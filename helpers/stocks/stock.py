@@ -1,0 +1,207 @@
+"""One stock's history, as a model sees it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from helpers.distributions.scales import LOG, LOGIT, Scale
+from helpers.errors import InputError, suggest
+from helpers.formats import html_table
+
+SHARES = ("survival", "p_inside")  # quantities between 0 and 1; all others are fish
+LEAST_YEARS = 8  # to fit a regression; half as many again for one with several predictors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stock:
+    """One stock on evenly spaced years, of which the last is the season.
+
+    A model is given the stock at one age, or at "total" if it has no ages. These series are all indexed by
+    return year, so that they can go straight into a regression:
+
+    - `returns`: what is to be forecast
+    - `parents`: the spawners that produced those fish
+    - `juveniles`: the same brood as smolts or fry
+    - `siblings`: the same brood's return a year earlier
+    - `at_sea_entry(series)`: a yearly series in the year that the fish went to sea
+    - `stock["name"]`: any other column of the table, in its own year
+    """
+
+    name: str
+    total: pd.Series
+    by_age: pd.DataFrame  # no columns if the stock has no ages
+    columns: pd.DataFrame  # spawners and juveniles by brood year, and the table's other numbers
+    quantity: str = "return"
+    labels: Mapping[str, str] = field(default_factory=dict)  # such as its group
+    ages: tuple[int, ...] = ()  # those that are forecast and make up the total
+    columns_by_age: Mapping[Any, pd.DataFrame] = field(default_factory=dict)  # covariates given age by age
+    ages_at_return: tuple[int, ...] = ()  # the usual ones, for a stock without ages
+    age_at_sea_entry: int | None = None
+    left_out: tuple[int, ...] = ()  # return years that models are not fitted to
+    ended: str = ""  # why it stops short of the other stocks' season
+    vintages: Mapping[int, "Stock"] = field(default_factory=dict)  # as known in each year, if that differs
+    notes: tuple[str, ...] = ()
+
+    # `forecast` sets these for a model.
+    age: int | str = "total"
+    fitting: Mapping[str, Any] = field(default_factory=lambda: {"lag": 1, "least": LEAST_YEARS})
+    hindcast_years: int | None = None
+    neighbours: Any = None  # the Stocks that are being forecast, this one included
+
+    @property
+    def years(self) -> pd.Index:
+        return self.total.index
+
+    @property
+    def season(self) -> int:
+        return int(self.years[-1])
+
+    @property
+    def step(self) -> int:
+        """Years between rows: 2 for pinks on their own line, and otherwise 1."""
+        return int(self.years[-1] - self.years[-2]) if len(self.years) > 1 else 1
+
+    @property
+    def lead(self) -> int:
+        """Rows from the last return known to the one forecast."""
+        return self.fitting["lag"]
+
+    @property
+    def first_hindcast(self) -> int | None:
+        return self.season - self.hindcast_years if self.hindcast_years else None
+
+    @property
+    def scale(self) -> Scale:
+        """The logit for a share, and the logarithm for fish."""
+        return LOGIT if self.quantity in SHARES else LOG
+
+    @property
+    def unit(self) -> str:
+        """The quantity as an axis label."""
+        words = self.quantity.replace("_", " ").capitalize()
+        return f"{words} (%)" if self.quantity in SHARES else f"{words} (fish)"
+
+    @property
+    def observed(self) -> pd.Series:
+        """The returns at this age, with the years that are left out of fits."""
+        return self.total if self.age == "total" else self.by_age[self.age]
+
+    @cached_property
+    def returns(self) -> pd.Series:
+        return self.observed.mask(self.years.isin(self.left_out)) if self.left_out else self.observed
+
+    @cached_property
+    def parents(self) -> pd.Series:
+        return self._from_brood(self.columns["spawners"])
+
+    @cached_property
+    def juveniles(self) -> pd.Series:
+        return self._from_brood(self.columns["juveniles"])
+
+    @cached_property
+    def siblings(self) -> pd.Series | None:
+        """None at the youngest age, and for a total."""
+        if isinstance(self.age, str) or self.age - 1 not in self.by_age:
+            return None
+        return self.years_before(self.by_age[self.age - 1], 1)
+
+    @property
+    def yearly(self) -> pd.DataFrame:
+        """The table's other columns, at this age."""
+        return self.columns.assign(**self.columns_by_age.get(self.age, {}))
+
+    def __getitem__(self, column: str) -> pd.Series:
+        table = self.yearly
+        if column not in table:
+            raise InputError(f"{self.name} has no column called {column}. {suggest(column, table)}")
+        return table[column]
+
+    def years_before(self, series: Any, years: int) -> Any:
+        """A series or table indexed by year, taken so many years before each return."""
+        return series.reindex(self.years - years).set_axis(self.years)
+
+    def at_sea_entry(self, series: Any, age: int | None = None) -> Any:
+        """A series or table indexed by calendar year, taken in the year that each return's fish went to sea.
+
+        `age` is the years from spawning to sea entry, if the stock's life history does not give it: 1 for pink,
+        chum and ocean-type chinook, and 2 for coho and most sockeye.
+        """
+        entry = self.age_at_sea_entry if age is None else age
+        if entry is None:
+            raise InputError(f"When does {self.name} go to sea? Give the age, as in stock.at_sea_entry(sst, age=2).")
+        if not self._ages_back:
+            raise InputError(f"At what age does {self.name} return? Set age_at_return.")
+        return self.years_before(series, self._ages_back[0] - entry)
+
+    @property
+    def _ages_back(self) -> tuple[int, ...]:
+        """The years from spawning to each row's fish. A row of recruits is its own brood year."""
+        if self.quantity == "recruits":
+            return (0,)
+        return self.ages_at_return if isinstance(self.age, str) else (self.age,)
+
+    def _from_brood(self, counts: pd.Series) -> pd.Series:
+        broods = [self.years_before(counts, age) for age in self._ages_back]
+        return sum(broods) / len(broods) if broods else counts * np.nan
+
+    @property
+    def recruits_by_age(self) -> pd.DataFrame:
+        """The returns, moved back to their brood year."""
+        return pd.DataFrame({age: self.years_before(self.by_age[age], -age) for age in self.ages}, self.years)
+
+    @property
+    def broods(self) -> pd.DataFrame:
+        """Each brood's spawners, and its recruits if it was complete before the season."""
+        known = self.hiding_outcome()
+        if self.ages:
+            recruits = known.recruits_by_age.sum(axis=1, skipna=False)
+        elif len(self._ages_back) == 1:
+            recruits = self.years_before(known.total, -self._ages_back[0])
+        else:
+            recruits = self.total * np.nan
+        return pd.DataFrame({"spawners": self.columns["spawners"], "recruits": recruits}).rename_axis("brood_year")
+
+    def at(self, age: int | str) -> Self:
+        """The stock at one age, or at "total"."""
+        return replace(self, age=age)
+
+    def fitted_with(self, **fitting: Any) -> Self:
+        """With other settings for its regressions, such as `least` years."""
+        return replace(self, fitting={**self.fitting, **fitting})
+
+    def without(self, years: Iterable[int], of: Iterable[str] = ("returns",)) -> Self:
+        """With some years of its returns, or of the named columns, unknown to models."""
+        years, columns, left_out = tuple(years), self.columns.copy(), self.left_out
+        for name in of:
+            if name == "returns":
+                left_out += years
+            else:
+                columns[name] = self[name].mask(self.years.isin(years))
+        return replace(self, columns=columns, left_out=left_out)
+
+    def changed(self, change: Any) -> Self:
+        """With one change made to each of its yearly tables."""
+        by_age = {age: change(table) for age, table in self.columns_by_age.items()}
+        tables = {name: change(getattr(self, name)) for name in ("total", "by_age", "columns")}
+        return replace(self, **tables, columns_by_age=by_age)
+
+    def hiding_outcome(self) -> Self:
+        """Without the season's own returns and spawners, which no forecast may see."""
+        now = pd.Series(self.years == self.season, self.years)
+        hidden = replace(self, total=self.total.mask(now), by_age=self.by_age.mask(now, axis=0))
+        return hidden if self.quantity == "recruits" else hidden.without([self.season], ["spawners"])
+
+    def table(self) -> pd.DataFrame:
+        """The years before the season, with every column that holds a value."""
+        fish = self.by_age.add_prefix("age ").assign(total=self.total)
+        return fish.join(self.columns).iloc[:-1].dropna(axis=1, how="all").rename_axis("year")
+
+    def __repr__(self) -> str:
+        return f"{self.name}\n{self.table().tail(8).to_string()}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.table().tail(8), f"The latest years of {self.name}.")
