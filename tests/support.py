@@ -2,10 +2,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 
 from helpers.inputs.loading import load
+from helpers.scaffold import init
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -37,3 +39,15 @@ def saved(frame, folder, name="table"):
 
 def forecast_rows(notebook):
     return notebook.report.results.tables()[0]
+
+
+def edited(forecast, folder, old, new):
+    """A workspace in the folder, with one change made to a notebook's code."""
+    if not (folder / "notebooks").exists():
+        init(folder)
+    path = folder / "notebooks" / f"{forecast}.ipynb"
+    notebook = nbformat.read(path, 4)
+    (cell,) = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
+    cell.source = new(cell.source) if callable(new) else cell.source.replace(old, new)
+    nbformat.write(notebook, path)
+    return path

@@ -12,6 +12,13 @@ from support import forecast_rows, saved, table
 from tools.inprocess import run_cells
 
 
+def one_stock_run(**values):
+    r = run_cells("any_stock", **values)
+    (name,) = r.forecasts
+    r.total, r.ages = r.forecasts[name], r.forecasts.outlooks[name].ages
+    return r
+
+
 def returns():
     random, rows = np.random.default_rng(5), []
     for brood in range(1995, 2014):
@@ -25,7 +32,8 @@ def returns():
 @pytest.fixture(scope="module")
 def forecast(tmp_path_factory):
     def forecast(frame, **values):
-        return run_cells("any_stock", data=saved(frame, tmp_path_factory.mktemp("data")), hindcast_years=4, **values)
+        data = saved(frame, tmp_path_factory.mktemp("data"))
+        return one_stock_run(data=data, hindcast_years=4, **values)
 
     return forecast
 
@@ -42,9 +50,9 @@ def changed(year, age, value):
 
 
 def test_the_season_comes_from_the_file_and_ages_add_up(clean):
-    assert clean.season == 2016
-    assert clean.total.forecast == approx(sum(found.forecast for found in clean.by_age.values()))
-    assert clean.total.best == clean.scores.index[0]
+    assert clean.stocks.season == 2016
+    assert clean.total.forecast == approx(sum(found.forecast for found in clean.ages.values()))
+    assert clean.total.best == clean.ranking.index[0]
 
 
 def test_rows_in_reverse_order(forecast, clean):
@@ -56,14 +64,14 @@ def test_rows_in_reverse_order(forecast, clean):
 
 def test_a_zero_count_follows_a_stated_rule(forecast):
     zero, one = forecast(changed(2010, 3, 0)), forecast(changed(2010, 3, 1))
-    assert zero.by_age[4].models["sibling"].median[2016] == approx(one.by_age[4].models["sibling"].median[2016])
+    assert zero.ages[4].models["sibling"].median[2016] == approx(one.ages[4].models["sibling"].median[2016])
     assert "zero is taken as one fish: age 3 (2010)" in zero.html
 
 
 def test_the_latest_count_of_an_age_missing(forecast):
     gappy = forecast(changed(2015, 3, np.nan))
-    assert gappy.by_age[4].models["sibling"].why(2016) == "no value for the younger age"
-    assert gappy.sums["sibling"].why(2016) and "no value for the younger age" in gappy.html
+    assert gappy.ages[4].models["sibling"].why(2016) == "no value for the younger age"
+    assert gappy.total.models["sibling"].why(2016) and "no value for the younger age" in gappy.html
 
 
 def test_minus_99_is_refused_unless_declared(tmp_path):
@@ -80,13 +88,13 @@ def test_a_repeated_row_names_both(tmp_path):
 
 def test_an_absent_year_is_a_gap(forecast):
     gappy = forecast(returns().query("year != 2014"))
-    assert gappy.by_age[3].models["naive 3"].why(2016) == "a gap in the last 3 years"
+    assert gappy.ages[3].models["naive 3"].why(2016) == "a gap in the last 3 years"
     assert "Age 3 has no value in 2014" in gappy.html
 
 
 def test_an_absent_age_leaves_no_total(forecast):
     gappy = forecast(returns().query("age != 4"))
-    assert gappy.by_age[3].forecast > 0 and np.isnan(gappy.total.forecast)
+    assert gappy.ages[3].forecast > 0 and np.isnan(gappy.total.forecast)
     assert "The ages cannot be added (age 4" in gappy.html
 
 
@@ -127,7 +135,7 @@ def test_european_ages_become_total_ages(tmp_path):
     assert table("data", saved(run, tmp_path))["return"].tolist() == [50, 150, 200]
 
 
-def test_several_stocks_need_a_choice(tmp_path):
+def test_release_1s_one_stock_needs_a_choice(tmp_path):
     two = table("data", saved(pd.concat([returns(), returns().assign(stock="River")]), tmp_path))
     assert one_stock(two, {}, "River", None, None).name == "River"
     with pytest.raises(InputError, match="-p stock NAME"):
@@ -135,7 +143,7 @@ def test_several_stocks_need_a_choice(tmp_path):
 
 
 def test_forecastrs_atnarko_points(peers):
-    ours = run_cells("any_stock", data=str(peers / "FinalSampleFile_WithAge_exclTotal.csv"), hindcast_years=3)
+    ours = one_stock_run(data=str(peers / "FinalSampleFile_WithAge_exclTotal.csv"), hindcast_years=3)
     names = {
         "Naive1": "LLY",
         "Naive3": "naive 3",
@@ -163,7 +171,7 @@ def test_forecastrs_atnarko_points(peers):
     ],
 )
 def test_other_tools_files_run_unchanged(name, season, benchmarks, peers):
-    ours = run_cells("any_stock", data=str(peers / f"{name}.csv"), hindcast_years=4, draws=500)
+    ours = one_stock_run(data=str(peers / f"{name}.csv"), hindcast_years=4, draws=500)
     past = ours.total.observed
-    assert ours.season == season and past.min() / 2 < ours.total.forecast < past.max() * 2
+    assert ours.stocks.season == season and past.min() / 2 < ours.total.forecast < past.max() * 2
     assert ("smsy" in set(forecast_rows(ours)["quantity"])) == benchmarks

@@ -8,7 +8,7 @@ from pytest import approx
 
 from helpers.errors import InputError
 from helpers.inputs.reader import typed
-from helpers.inputs.tables import RECOVERIES
+from helpers.inputs.tables.tags import RECOVERIES
 from helpers.models import cohort, terminal
 from helpers.public.hrj import read_hrj
 from support import table

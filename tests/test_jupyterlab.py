@@ -1,15 +1,21 @@
+"""Editing, running and archiving in a real JupyterLab."""
+
 import os
+import shlex
 import socket
 import subprocess
 import sys
 import time
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from helpers.archive.plan import plan
 from helpers.scaffold import init
+from support import salmoncast
 
+MINE = '{"model": "mine", "reason": "A trial"}}'
 OFFLINE = [
     "--LabApp.news_url=None",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -17,8 +23,51 @@ OFFLINE = [
 ]
 
 
+class Lab:
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        page.set_default_timeout(120_000)
+        expect.set_options(timeout=120_000)
+
+    def open(self, name):
+        self.page.goto(f"{self.address}/lab/tree/notebooks/{name}.ipynb?token=test")
+        status = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+        self.page.wait_for_function(f"{status} === 'idle'")
+
+    def do(self, command):
+        self.page.evaluate(f"jupyterapp.commands.execute('{command}').then(() => 0, () => 0)")
+
+    def go_to(self, text):
+        """Make the first cell that holds the text the active one."""
+        self.page.evaluate(
+            """text => {
+                const notebook = jupyterapp.shell.currentWidget.content;
+                const holds = cell => cell.model.type == "code" && cell.model.sharedModel.getSource().includes(text);
+                notebook.activeCellIndex = notebook.widgets.findIndex(holds);
+            }""",
+            text,
+        )
+
+    def edit(self, old, new):
+        self.go_to(old)
+        self.page.evaluate(
+            """([before, after]) => {
+                const cell = jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel;
+                cell.setSource(cell.getSource().replace(before, after));
+            }""",
+            [old, new],
+        )
+
+    def run(self, text):
+        self.go_to(text)
+        self.do("notebook:run-cell")
+
+    def output(self, text):
+        return self.page.locator(".jp-OutputArea-output").get_by_text(text).first
+
+
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, page):
     init(tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -31,22 +80,68 @@ def lab(tmp_path):
             if probe.connect_ex(("127.0.0.1", port)) == 0:
                 break
         time.sleep(0.1)
-    yield f"http://127.0.0.1:{port}/lab/tree/notebooks/cowichan_escapement_goal.ipynb?token=test"
+    yield Lab(page, f"http://127.0.0.1:{port}")
     server.terminate()
     server.wait(60)
 
 
-def test_the_cowichan_explorer_in_jupyterlab(lab, page, tmp_path):
-    page.set_default_timeout(120_000)
-    page.set_viewport_size({"width": 1400, "height": 30_000})  # Lab renders only the cells in view
-    page.goto(lab)
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
-    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+def test_what_is_on_screen_is_what_gets_archived(lab, page, tmp_path):
+    lab.open("coho_survival")
+    lab.edit("= 2004  #", "= 2001  #")
+    lab.edit("overrides: dict[str, kinds.Override] = {}", 'overrides: dict[str, kinds.Override] = {"Inch": ' + MINE)
+    lab.edit("my_models = {}", 'my_models = {"mine": models.five_year_mean}')
+    lab.do("notebook:run-all-cells")
+    headline = lab.output("Coho survival in 2001").text_content()
+
+    expect(lab.output("has unsaved code")).to_be_visible()
+    page.get_by_role("button", name="Archive this forecast").click()
+    expect(lab.output("Not archived")).to_be_visible()
+    lab.do("docmanager:save")
+    page.get_by_role("button", name="Archive this forecast").click()
+    expect(lab.output("with the same results as on screen")).to_be_visible()
+
+    command = shlex.split(page.locator(".jp-OutputArea-output pre", has_text="salmoncast run").inner_text())
+    assert salmoncast(*command[1:], cwd=tmp_path.parent).returncode == 0  # from outside the workspace
+    by_button, by_command = (pd.read_csv(path) for path in tmp_path.glob("outputs/coho_survival/2001/*/forecast.csv"))
+    assert by_button.equals(by_command) and set(by_button.query("stock == 'Inch' and selected")["model"]) == {"mine"}
+    assert headline in next(tmp_path.glob("outputs/*/2001/*/report.html")).read_text("utf-8")
+
+
+def test_old_results_are_never_relabelled_and_an_error_comes_into_view(lab, page):
+    lab.open("coho_survival")
+    lab.do("notebook:run-all-cells")
+    lab.edit("= 2004  #", "= 2002  #")
+    lab.run("= 2002  #")
+    lab.run("report.answer(")
+    expect(lab.output("The parameter season was 2004")).to_be_attached()
+    lab.run("report = Report(")
+    lab.run("report.record(forecasts)")
+    lab.run("report.answer(")
+    expect(lab.output("has not been run since")).to_be_attached()
+    expect(lab.output("Coho survival in 2002")).not_to_be_attached()
+
+    lab.edit("= 2002  #", '= "soon"  #')
+    lab.do("notebook:run-all-cells")
+    page.wait_for_timeout(2500)  # for Lab's own scroll to the end, and ours back
+    expect(lab.output("Parameter season: should be a whole number")).to_be_in_viewport()
+    expect(lab.output("Coho survival in")).not_to_be_attached()
+
+
+def test_the_cowichan_explorer_and_a_helpers_file_in_the_way(lab, page, tmp_path):
+    (tmp_path / "notebooks" / "helpers.py").write_text("")
+    lab.open("cowichan_escapement_goal")
+    lab.do("notebook:run-all-cells")
+    expect(lab.output("helpers.py hides Salmoncast's own package")).to_be_attached()
+    assert "helpers.py hides" in salmoncast("run", "coho_survival", cwd=tmp_path).stderr
+    (tmp_path / "notebooks" / "helpers.py").unlink()
+
+    lab.do("notebook:run-all-cells")
+    page.get_by_role("button", name="Save season").scroll_into_view_if_needed()
     image = page.locator("img.widget-image")
     before = image.get_attribute("src")
     page.locator(".widget-dropdown select").select_option("phat")
-    expect(image).not_to_have_attribute("src", before, timeout=60_000)
+    expect(image).not_to_have_attribute("src", before)
     page.get_by_role("button", name="Save season").click()
-    expect(page.get_by_text("Saved. To archive it")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("Saved. To archive it")).to_be_visible()
     season = tmp_path / "notebooks/seasons/cowichan_escapement_goal/my-season.yaml"
     assert plan("cowichan_escapement_goal", file=season).settings.values["covariate"] == "phat"

@@ -1,15 +1,11 @@
-"""Parameters, thin data and explorers, with each notebook's cells run in this process."""
-
-import re
+"""Parameters and thin data, with each notebook's cells run in this process."""
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from helpers import workspace
-from helpers.archive.plan import plan
 from helpers.errors import InputError
-from helpers.report import plots
 from support import forecast_rows, saved, table
 from tools.inprocess import run_cells
 
@@ -28,7 +24,7 @@ def test_an_override_is_used_and_its_reason_shown():
 def test_power_stands_in_for_a_pinned_juvenile_model_without_juveniles():
     r = run_cells("fraser_sockeye_pink", "example", pinned_models={"Pitt": "juvenile", "Chilko": "juvenile"})
     assert (r.forecasts["Pitt"].best, r.forecasts["Chilko"].best) == ("power", "juvenile")
-    assert "Pitt has no juvenile counts" in r.html
+    assert "Pitt lacks the data for its pinned juvenile model" in r.html
 
 
 @pytest.mark.parametrize(
@@ -48,18 +44,18 @@ def test_names_that_only_the_data_can_check(values, message):
 def test_the_optional_coho_tables(run):
     r = run("coho_survival", "example")
     assert r.inside["Strait of Georgia"].best == "salinity, refitted"
-    known = r.mean_survival.loc[1996:2003]
+    known = r.hatcheries["Georgia Basin hatcheries"].total.loc[1996:2003]
     cpue = table("cpue").set_index("year")["cpue"]
     logit = np.polyval(np.polyfit(cpue[known.index], np.log(known / (1 - known)), 1), cpue[2004])
-    assert r.hatcheries["Georgia Basin hatcheries"].forecast == approx(1 / (1 + np.exp(-logit)))
+    assert r.by_trawl["Georgia Basin hatcheries"].forecast == approx(1 / (1 + np.exp(-logit)))
     assert r.mortality["total supplied"]["Quinsam", 2003] == approx(0.0057 + 0.0495)
 
 
 def test_one_thin_stock_stops_only_itself_and_its_totals(tmp_path):
     broods = table("sockeye").query("stock in ['Chilko', 'Pitt'] or (stock == 'Gates' and brood_year > 2018)")
     r = run_cells("fraser_sockeye_pink", "example", sockeye=saved(broods, tmp_path), season=2024)
-    assert r.forecasts["Chilko"].forecast > 0 and r.sums["Summer"].forecast > 0
-    assert r.sums["Total sockeye"].why.startswith("Gates") and "No forecast for Gates" in r.html
+    assert r.forecasts["Chilko"].forecast > 0 and r.everything["Summer"].forecast > 0
+    assert r.everything["Total sockeye"].why.startswith("Gates") and "No forecast for Gates" in r.html
     assert not {"Pink", "Gates", "Early Summer", "Total sockeye"} & set(forecast_rows(r)["stock"])
 
 
@@ -77,7 +73,7 @@ def test_the_wcvi_example_uses_the_full_method(run):
     r = run("wcvi_chinook", "example")
     assert r.coast["WCVI"].best == "sum of stocks" and len(r.forecasts) == 4
     assert r.coast["WCVI"].forecast == approx(sum(found.forecast for found in r.forecasts.values()))
-    assert r.table_4["terminal return"]["average", "total"] == approx(r.forecasts["Somass"].forecast)
+    assert r.steps["terminal return"]["average", "total"] == approx(r.forecasts["Somass"].forecast)
     assert "Brood 2019 was not tagged. Its exploitation rates are means" in r.html and "below Sgen" in r.html
 
 
@@ -86,71 +82,3 @@ def test_every_example_is_labelled_wherever_it_shows(forecast, run):
     r = run(forecast, "example")
     assert r.report.headline.startswith("Simulated data.") and "salmoncast fetch" in r.html
     assert r.html.count("<caption>") == r.html.count("<caption>Simulated data.") > 3
-
-
-EXPLORED = {
-    "coho_survival": (
-        {"stock": "Inch", "model": "sibling", "years_left_out": (1990,), "reason": "Jacks"},
-        {"overrides": {"Inch": {"model": "sibling", "reason": "Jacks"}}},
-    ),
-    "fraser_sockeye_pink": (
-        {"stock": "Gates", "model": "pooled", "broods_left_out": (1990,)},
-        {"pinned_models": {"Gates": "pooled"}, "left_out": {"Gates": [1990]}},
-    ),
-    "cowichan_escapement_goal": (
-        {"covariate": "phat", "broods_left_out": (1981, 1995)},
-        {"covariate": "phat", "left_out": [1981, 1995]},
-    ),
-    "central_coast": (
-        {"stock": "Area 7 coho", "model": "RAT3", "coho_exploitation_rate": 0.5},
-        {"coho_rates": {"7": 0.5}},
-    ),
-    "wcvi_chinook": (
-        {"exploitation_relative_to_recent": 1.5, "egg_target_millions": 12},
-        {"exploitation_scalar": 1.5, "egg_target": 12e6},
-    ),
-    "any_stock": (
-        {"age": 4, "model": "with sst", "years_left_out": (2020,)},
-        {"model": "with sst", "left_out": [2020]},
-    ),
-}
-
-
-@pytest.mark.parametrize("forecast", EXPLORED)
-def test_an_explorer_redraws_and_its_season_gives_what_it_showed(forecast, run, tmp_path, monkeypatch):
-    explorer, (choices, expected) = run(forecast, "example").explorer, EXPLORED[forecast]
-    titles, png = [], plots.png
-    monkeypatch.setattr(plots, "png", lambda ax, simulated: titles.append(ax.get_title("left")) or png(ax, simulated))
-    explorer.redraw()
-    first = bytes(explorer.image.value)
-    for name, value in choices.items():
-        explorer.controls[name].value = value
-    assert first.startswith(b"\x89PNG") and bytes(explorer.image.value) != first and explorer.message.value == ""
-
-    explorer.folder = tmp_path
-    explorer.button.click()
-    values = plan(forecast, file=tmp_path / "my-season.yaml").settings.values
-    assert {name: values[name] for name in expected} == expected
-    explorer.button.click()
-    assert "exists already" in explorer.message.value
-
-    again = run_cells(forecast, **values)
-    archived = {
-        "coho_survival": lambda: again.forecasts["Inch"].forecast,
-        "fraser_sockeye_pink": lambda: again.forecasts["Gates"].forecast,
-        "cowichan_escapement_goal": lambda: again.goal["Smsy"],
-        "central_coast": lambda: again.spawning["Area 7 coho"].forecast,
-        "wcvi_chinook": lambda: again.forecasts["Somass"].forecast,
-        "any_stock": lambda: again.by_age[4].forecast,
-    }[forecast]()
-    shown = re.search(r"(?:: |Smsy )([\d,.]+)", titles[-1])[1]
-    assert float(shown.replace(",", "")) == approx(archived, rel=0.01)
-
-
-def test_an_explorer_shows_its_errors(run, tmp_path):
-    explorer = run_cells("coho_survival").explorer
-    explorer.folder = tmp_path
-    explorer.controls["model"].value = "euphausiid"
-    assert "no model called euphausiid" in explorer.message.value
-    explorer.button.click()
-    assert "give a reason" in explorer.message.value and not list(tmp_path.glob("*.yaml"))

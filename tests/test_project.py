@@ -1,5 +1,6 @@
 """Files that must stay in step with each other."""
 
+import ast
 import importlib
 import re
 import tomllib
@@ -15,7 +16,9 @@ from packaging.utils import canonicalize_name
 import helpers
 from helpers import workspace
 from helpers.archive.plan import declared, meanings, plan
+from helpers.archive.seasons import parse
 from helpers.inputs.tables import TABLES
+from helpers.parameters import faults
 from support import ROOT, table
 from tools import examples, reference
 
@@ -59,7 +62,7 @@ def test_the_examples_are_what_the_generator_makes(tmp_path):
 
 def test_every_public_name_exists():
     listed = re.findall(r"(?m)^\| `(helpers[\w.]*)` \| (.*) \|$", text("docs/api.md"))
-    assert len(listed) > 20
+    assert len(listed) > 20 and all(f"`{name}" in text("docs/api.md") for name in helpers.__all__)
     for module, names in listed:
         assert [
             name for name in re.findall(r"`(\w+)`", names) if not hasattr(importlib.import_module(module), name)
@@ -70,3 +73,27 @@ def test_links_between_pages_lead_somewhere():
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         targets = re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
         assert [target for target in targets if not (path.parent / target).exists()] == [], path
+
+
+FLOW = ["errors", "workspace", "public", "inputs", "kinds", "parameters", "distributions", "formats", "stocks"]
+FLOW += ["models", "forecasts", "report", "archive", "scaffold", "cli", "__main__"]
+
+
+def test_no_import_runs_against_the_flow():
+    for path in (ROOT / "helpers").rglob("*.py"):
+        layer = path.relative_to(ROOT / "helpers").parts[0].removesuffix(".py")
+        used = re.findall(r"from helpers(?:\.| import )([a-z]\w+)", path.read_text(encoding="utf-8"))
+        later = FLOW[FLOW.index(layer) + 1 :] if layer != "__init__" else []
+        assert [name for name in used if name in later] == [], path
+
+
+@pytest.mark.parametrize("name", workspace.notebooks())
+def test_a_notebook_needs_only_the_top_level_names_and_its_examples_are_python(name):
+    path = workspace.notebook(name)
+    assert "helpers." not in path.read_text(encoding="utf-8")
+    types = declared(path).types
+    for parameter, meaning in meanings(path).items():
+        assert "null" not in meaning
+        for example in re.findall(r"(?:, as|or) (\{.*\}|\[.*?\])", meaning):
+            assert faults({parameter: ast.literal_eval(example)}, types) == []
+            assert parse(example, "") == ast.literal_eval(example)  # a season file reads it the same way

@@ -34,16 +34,20 @@ def test_coho(run):
 
 def test_cowichan(run):
     r = run("cowichan_escapement_goal", "2005")
-    assert r.estimates["Smsy"].tolist() == approx([4763, 6515, 18_865, 13_993, 3724, 5128, 5245], abs=1)
-    assert r.spread["Smsy"][[0.05, 0.95]].tolist() == approx([4170, 16_700], rel=0.02)
-    assert r.failed_share == approx(0.014, abs=0.002)
+    assert r.goals.table()["Smsy"].tolist() == approx([4763, 6515, 18_865, 13_993, 3724, 5128, 5245], abs=1)
+    assert r.goal.quantiles()["Smsy"][[0.05, 0.95]].tolist() == approx([4170, 16_700], rel=0.02)
+    assert r.goal.failed_share == approx(0.014, abs=0.002)
 
 
 def test_cowichan_production_can_be_rebuilt(public, run):
     r = run("cowichan_escapement_goal", "2005")
-    assert r.goal["Smsy"] == approx(6514, abs=2)
+    assert r.goal.smsy == approx(6514, abs=2)
     assert r.check["rebuilt / given"].median() == approx(1, abs=0.1) and r.escapement.index.max() == 2023
-    assert run_cells("cowichan_escapement_goal", production="rebuilt", draws=100).table["production"].equals(r.rebuilt)
+    assert (
+        run_cells("cowichan_escapement_goal", production="rebuilt", draws=100)
+        .table["production"]
+        .equals(r.check["rebuilt"])
+    )
 
 
 def test_fraser(public, run):
@@ -55,8 +59,8 @@ def test_fraser(public, run):
 def test_pink_with_the_reports_fry(public, peers, tmp_path):
     fry = table("pink_fry", peers / "pink_fry.csv").replace(714_393_790, 681e6)
     r = run_cells("fraser_sockeye_pink", "2003", pink_fry=saved(fry, tmp_path))
-    assert r.pinks["Pink"].best == "fry + salinity Jul-Sep"
-    assert r.pinks["Pink"].forecast / 17_273_000 == approx(1.24, abs=0.02)
+    assert r.pink_forecast["Pink"].best == "fry + salinity Jul-Sep"
+    assert r.pink_forecast["Pink"].forecast / 17_273_000 == approx(1.24, abs=0.02)
 
 
 def test_central_coast(public, run):
@@ -71,11 +75,9 @@ def test_central_coast(public, run):
 
 def test_wcvi(public, run):
     r = run("wcvi_chinook", "2023")
-    assert r.given_table["terminal return"].xs("total", level="age").tolist() == approx(
-        [144_488, 91_599, 118_044], rel=1e-3
-    )
+    assert r.given["terminal return"].xs("total", level="age").tolist() == approx([144_488, 91_599, 118_044], rel=1e-3)
     assert r.record["MAPE"]["Somass"] <= 0.26
-    assert r.forecasts["Somass"].outcome == 196_486 and r.returns["Somass"][4][2016] == approx(45_547, abs=1)
+    assert r.forecasts["Somass"].outcome == 196_486 and r.somass.by_age[4][2016] == approx(45_547, abs=1)
     assert "Brood 2019 was not tagged" in r.html and "ratio method" in r.html
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from helpers.formats import number
 from helpers.models.cohort import cohort_analysis, with_deaths
 from helpers.public import hrj
 from helpers.public.sources import FILES
-from helpers.report.formats import number
 
 Run = Callable[..., SimpleNamespace]  # takes a forecast and a season, and gives the notebook's variables
 REVISED = "The public data have been revised since the report."
@@ -86,7 +86,7 @@ def coho(run: Run) -> Iterator[Check]:
             )
     for stock, printed in TABLE_6.items():
         for (score, model), value in zip(
-            pd.MultiIndex.from_product([["MAD", "RMSE"], r.TIME_SERIES]), printed.split(), strict=True
+            pd.MultiIndex.from_product([["MAD", "RMSE"], list(r.time_series)]), printed.split(), strict=True
         ):
             yield Check(
                 f"Table 6, {stock}: {model} {score}", value, r.errors[model][stock, score], COHO_GAPS.get(stock, "")
@@ -107,9 +107,12 @@ def coho(run: Run) -> Iterator[Check]:
     }
     for stock, (adults, reason) in siblings.items():
         yield Check(
-            f"Table 9, {stock}: adults", adults, r.models[stock]["sibling"].median[2004] * r.smolts[stock][2004], reason
+            f"Table 9, {stock}: adults",
+            adults,
+            r.forecasts[stock].models["sibling"].median[2004] * r.stocks[stock]["smolts"][2004],
+            reason,
         )
-    prey = r.models["Carnation"]["euphausiid"]
+    prey = r.forecasts["Carnation"].models["euphausiid"]
     yield Check("Table 8, 2003: median", "545", prey.median[2003], within=0.005)
     yield Check(
         "Table 8, 2003: 25%", "412", prey.quantile(0.25)[2003], "The printed interval is that of the regression mean."
@@ -151,14 +154,14 @@ def cowichan(run: Run) -> Iterator[Check]:
         "smolt": ("13981", "We divide by the rounded survivals; the printed smolt index gives 13,981."),
     }
     for model, (printed, reason) in goals.items():
-        yield Check(f"Smsy, {model}", printed, r.estimates["Smsy"][model], reason)
-    yield Check("Umsy", "0.69", r.goal["Umsy"])
-    yield Check("Umsy, beside Figure 9", "0.66", r.goal["Umsy"], "A slip: the report's tables have 0.69.")
-    yield Check("σ of the goal's model", "0.41", np.sqrt(r.goal_fit.variance), "The printed figure is σ².")
+        yield Check(f"Smsy, {model}", printed, r.goals[model].smsy, reason)
+    yield Check("Umsy", "0.69", r.goal.estimates["Umsy"])
+    yield Check("Umsy, beside Figure 9", "0.66", r.goal.estimates["Umsy"], "A slip: the report's tables have 0.69.")
+    yield Check("σ of the goal's model", "0.41", np.sqrt(r.goal.fit.variance), "The printed figure is σ².")
     yield Check(
         "p of β, survival model on all broods",
         "0.106",
-        r.models["ricker + survival, all broods"].p_values["spawners"],
+        r.goals["ricker + survival, all broods"].fit.p_values["spawners"],
         "A zero was dropped.",
     )
     for name, level, printed in (
@@ -170,27 +173,27 @@ def cowichan(run: Run) -> Iterator[Check]:
         yield Check(
             f"Bootstrap {name}, {level:.0%}",
             printed,
-            r.spread[name][level],
+            r.goal.quantiles()[name][level],
             "The report made 1,000 draws; we make 100,000.",
         )
-    line = r.side_fits["ln(R/S) on pHat, all broods"]
+    line = r.on_phat
     yield Check("Slope of ln(R/S) on pHat", "-5.50", line.coefficients["slope"], unexplained)
     yield Check("R² of ln(R/S) on pHat", "0.489", line.r2, unexplained)
-    yield Check("Spawner contrast", "4.1", r.contrast)
-    yield Check(
-        "Table 1, adults in 1991", "8100", r.adults.loc[1991].sum(), "A slip: its parts, and Appendix 4, give 7,658."
-    )
+    yield Check("Spawner contrast", "4.1", r.goal.contrast)
+    yield Check("Table 1, adults in 1991", "8100", r.adults[1991], "A slip: its parts, and Appendix 4, give 7,658.")
     yield Check(
         "Appendix 6, mean Georgia Strait sport share (%)", "33.93", 100 * r.deaths["Georgia Strait sport"].mean()
     )
-    yield Check("Appendix 10, egg-to-fry survival of 1995 (%)", "12.11", 100 * r.field["egg-to-fry survival"][1995])
+    yield Check("Appendix 10, egg-to-fry survival of 1995 (%)", "12.11", 100 * r.nests["egg-to-fry survival"][1995])
 
 
 def cowichan_rebuilt(run: Run) -> Iterator[Check]:
     """Appendix 7's production, rebuilt from the committee's 2018 recoveries."""
     r = run("cowichan_escapement_goal", "2005")
     for brood, printed in ((1985, "0.88"), (1995, "0.30")):
-        yield Check(f"Brood exploitation, {brood}", printed, r.tags.brood_exploitation["total"][brood], REVISED)
+        yield Check(
+            f"Brood exploitation, {brood}", printed, r.tags.brood_exploitation()["total exploitation"][brood], REVISED
+        )
     for brood, row in r.check.dropna().iterrows():
         yield Check(
             f"Production, {brood}",
@@ -220,7 +223,9 @@ def fraser(run: Run) -> Iterator[Check]:
         yield Check(
             name, printed, r.everything[name].forecast, "The public file's miscellaneous stocks are not the report's."
         )
-    yield Check("Pink", "17273000", r.pinks["Pink"].forecast, "Fry counts are not public, so escapement stands in.")
+    yield Check(
+        "Pink", "17273000", r.pink_forecast["Pink"].forecast, "Fry counts are not public, so escapement stands in."
+    )
 
 
 TABLES_2_TO_4 = {
@@ -257,12 +262,12 @@ def central_coho(run: Run) -> Iterator[Check]:
         13: (196, 3213),
     }.items():
         name = f"Area {area} coho"
-        marks = r.coho_benchmarks[name]
+        why = r.goals[name].why
         yield Check(f"{name}: 3YRA return", str(median), r.coho[name].forecast, reason)
         yield Check(
             f"{name}: Smax",
             str(smax),
-            marks["note"] or marks["Smax"],
+            f"no benchmark: {why}" if why else r.benchmarks["Smax"][name],
             reason + " Our series starts in 1975." * (area > 11),
         )
 
@@ -270,7 +275,7 @@ def central_coho(run: Run) -> Iterator[Check]:
 def wcvi(run: Run) -> Iterator[Check]:
     """Brown (2023)."""
     r = run("wcvi_chinook", "2023")
-    terminal = r.given_table["terminal return"].xs("total", level="age")
+    terminal = r.given["terminal return"].xs("total", level="age")
     yield Check("Table 4, Model 1, from the printed abundances", "144488", terminal["Model 1"], within=0.001)
     yield Check("Table 4, Model 2, from the printed abundances", "91599", terminal["Model 2"], within=0.001)
     yield Check(
@@ -289,7 +294,7 @@ def wcvi(run: Run) -> Iterator[Check]:
         yield Check(
             f"Table 3, age {age} (%)",
             printed,
-            100 * r.steps["exploitation"][age],
+            100 * r.chain.steps(r.somass)["exploitation"][age],
             "Ours is the 2020-22 mean of revised rates.",
         )
     yield Check(
@@ -307,11 +312,11 @@ def cohort_errors(key: str, run: Run) -> pd.Series:
     """The relative error of each complete brood's age-2 cohort, against the committee's own in an HRJ file."""
     r = run("wcvi_chinook", "2023")
     table = (
-        r.inputs["recoveries"]
+        r.report.inputs["recoveries"]
         if key == "robertson_hrj"
-        else run("cowichan_escapement_goal", "2005").inputs["cowichan_recoveries"]
+        else run("cowichan_escapement_goal", "2005").report.inputs["cowichan_recoveries"]
     )
-    ours = cohort_analysis(with_deaths(table, r.inputs["incidental_rates"]))
+    ours = cohort_analysis(with_deaths(table, r.report.inputs["incidental_rates"]))
     theirs = hrj.read_hrj(FILES[key].cached).query("number == 1 and age == 2").set_index("brood_year")["abundance"]
     return (ours.size[2] / theirs - 1).abs()[ours.complete].dropna()
 

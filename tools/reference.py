@@ -44,13 +44,17 @@ def columns() -> str:
     return page("Input tables", "make docs", blocks)
 
 
+def _plain(annotation: str) -> str:
+    return annotation.replace("kinds.", "").replace(" | ", " or ")
+
+
 def parameters() -> str:
     """Every notebook's parameters."""
     blocks = ["An `Input` is a file or a keyword: see [Data](data.md) and [Input tables](columns.md)."]
     for name, notebook in workspace.notebooks().items():
         values, meaning = declared(notebook).values, meanings(notebook)
         lines = [line for line in ast.parse(parameters_cell(notebook)).body if isinstance(line, ast.AnnAssign)]
-        types = {ast.unparse(line.target): ast.unparse(line.annotation).replace(" | ", " or ") for line in lines}
+        types = {ast.unparse(line.target): _plain(ast.unparse(line.annotation)) for line in lines}
         rows = (
             [f"`{key}`", f"`{types[key]}`", f"`{json.dumps(value)}`", meaning[key]] for key, value in values.items()
         )

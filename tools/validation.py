@@ -5,7 +5,7 @@ from functools import cache
 
 import pandas as pd
 
-from helpers.report.formats import number, percent
+from helpers.formats import number, percent
 from tools import printed
 from tools.inprocess import run_cells
 from tools.markdown import page, table, write

@@ -1,0 +1,121 @@
+"""Release 1's notebooks, season files and archives, taken from git, against today's code."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+
+import pytest
+
+from helpers import workspace
+from helpers.archive import corrections
+from helpers.archive.plan import plan
+from helpers.archive.verify import Difference, differences, explain
+from support import ROOT, SALMONCAST, salmoncast
+from tools.inprocess import run_cells
+
+RELEASE_1 = "9dd1606"
+FORECASTS = [*workspace.REPORTS, "any_stock"]
+DATED = """
+import sys
+from pathlib import Path
+from helpers.inputs.files import write_csv
+from tools.inprocess import run_cells
+
+for path in Path("notebooks/seasons").glob("*/2*.yaml"):
+    tables = run_cells(path.parent.name, path.stem).report.results.tables()
+    for name, table in zip(("forecast", "retrospective"), tables):
+        write_csv(table, Path(sys.argv[1]) / f"{path.parent.name}-{path.stem}-{name}.csv")
+"""
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release-1")
+    try:
+        packed = subprocess.run(["git", "archive", RELEASE_1], cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"this copy has no git history, so it lacks release 1 (commit {RELEASE_1})")
+    with tarfile.open(fileobj=io.BytesIO(packed)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def on_its_own_helpers(release, *command):
+    environment = os.environ | {"PYTHONPATH": str(release)}
+    done = subprocess.run(list(map(str, command)), cwd=release, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture(scope="module")
+def archives(release):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SALMONCAST_DATA", str(release / "no cache"))
+        on_its_own_helpers(release, *SALMONCAST, "run", *FORECASTS, "--season", "example")
+    runs = {run.parts[-3]: run for run in release.glob("outputs/*/*/*")}
+    assert "corrections" not in json.loads((runs["any_stock"] / "run.json").read_text())  # release 1 made them
+    return runs
+
+
+def unexplained(forecast, ours, old_files, folder):
+    """The differences, either way, between today's results and release 1's that no correction explains."""
+    ours.report.results.write(folder, ours.report.simulated)
+    found = []
+    for name, old in zip(("forecast.csv", "retrospective.csv"), old_files, strict=True):
+        assert len(old.read_text("utf-8").splitlines()) > 20
+        found += differences(old, folder / name) + differences(folder / name, old)
+    return explain(found, {"forecast": forecast}).differences[:5]
+
+
+@pytest.mark.parametrize("forecast", FORECASTS)
+def test_its_archives_verify(forecast, archives):
+    done = salmoncast("verify", archives[forecast])
+    assert done.returncode == 0 and "Verified" in done.stdout, done.stdout
+
+
+def test_its_notebooks_and_seasons_run_through_todays_runner(release, tmp_path):
+    done = salmoncast(
+        "run", "coho_survival", "cowichan_escapement_goal", "--output", tmp_path, cwd=release / "notebooks"
+    )
+    assert done.returncode == 0 and "6,515" in done.stdout, done.stderr
+    for path in release.glob("notebooks/seasons/*/*.yaml"):
+        assert plan(path.parent.name, file=path).notebook.parent == ROOT / "notebooks"
+
+
+def test_its_explorers_still_work_and_keep_every_stock(release, tmp_path):
+    explorer = run_cells(str(release / "notebooks" / "fraser_sockeye_pink.ipynb"), "example").explorer
+    for name, value in (("stock", "Gates"), ("model", "R/S"), ("stock", "Pitt"), ("model", "ricker")):
+        explorer.controls[name].value = value
+    explorer.folder = tmp_path
+    explorer.button.click()
+    values = plan("fraser_sockeye_pink", file=tmp_path / "my-season.yaml").settings.values
+    assert values["pinned_models"] == {"Gates": "R/S", "Pitt": "ricker"} and explorer.image.value
+
+
+@pytest.mark.parametrize("forecast", FORECASTS)
+def test_the_examples_give_its_results(forecast, archives, run, tmp_path):
+    old = [archives[forecast] / name for name in ("forecast.csv", "retrospective.csv")]
+    assert unexplained(forecast, run(forecast, "example"), old, tmp_path) == []
+
+
+def test_the_dated_seasons_give_its_results(release, public, run, tmp_path):
+    on_its_own_helpers(release, sys.executable, "-c", DATED, tmp_path)
+    paths = list(release.glob("notebooks/seasons/*/2*.yaml"))
+    assert len(paths) == 12
+    for path in paths:
+        forecast, season = path.parent.name, path.stem
+        old = [tmp_path / f"{forecast}-{season}-{name}.csv" for name in ("forecast", "retrospective")]
+        assert unexplained(forecast, run(forecast, season), old, tmp_path) == [], path
+
+
+def test_a_correction_explains_only_its_own_rows_in_runs_from_before_it(tmp_path, monkeypatch):
+    listing = tmp_path / "corrections.csv"
+    listing.write_text(",".join(corrections.Correction._fields) + "\nslope,any_.*,,smsy|sgen,,,The slope was wrong.\n")
+    monkeypatch.setattr(corrections, "LIST", listing)
+    found = [Difference({"quantity": quantity}, quantity) for quantity in ("smsy", "sgen", "return")]
+    verdict = explain(found, {"forecast": "any_stock"})
+    assert (verdict.differences, verdict.explained) == (["return"], {"slope: The slope was wrong.": 2})
+    for record in ({"forecast": "coho_survival"}, {"forecast": "any_stock", "corrections": ["slope"]}):
+        assert len(explain(found, record).differences) == 3
