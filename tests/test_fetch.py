@@ -1,12 +1,16 @@
 import hashlib
 import http.server
+import ssl
+import sys
 import threading
 
 import pytest
+import trustme
 
 from helpers.cli import main
 from helpers.errors import InputError
 from helpers.inputs.loading import load
+from helpers.public import fetch as fetching
 from helpers.public.fetch import fetch
 from helpers.public.sources import FILES, IMPORTS, PublicFile
 from helpers.workspace import data_cache
@@ -17,17 +21,23 @@ FILE = PublicFile("key", "a b.csv", "owner/repo", "c0ffee", "data/a b.csv", hash
 
 
 @pytest.fixture
-def server(monkeypatch):
+def server(monkeypatch, request):
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             served.paths.append(self.path)
-            self.send_response(served.status)
+            self.send_response(served.first.pop(0) if served.first else served.status)
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write(served.body)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(fetching, "PAUSE", 0)
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as served:
+        served.first = []
+        if getattr(request, "param", "") == "secure":
+            served.authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            served.authority.issue_cert("127.0.0.1").configure_cert(context)
+            served.socket = context.wrap_socket(served.socket, server_side=True)
         served.paths, served.status, served.body, served.host = (
             [],
             200,
@@ -47,7 +57,12 @@ def test_a_file_is_downloaded_once_from_its_pinned_address(server):
 
 @pytest.mark.parametrize(
     ("status", "body", "message"),
-    [(200, CONTENT.upper(), "wrong SHA-256"), (200, CONTENT[:5], "--from DIR"), (404, CONTENT, "--from DIR")],
+    [
+        (200, CONTENT.upper(), "wrong SHA-256"),
+        (200, CONTENT[:5], "--from DIR"),
+        (404, CONTENT, "answered 404 .Not Found.*--from DIR"),
+        (503, CONTENT, "answered 503"),
+    ],
 )
 def test_a_bad_download_leaves_the_cache_as_it_was(status, body, message, server):
     data_cache().mkdir()
@@ -56,6 +71,24 @@ def test_a_bad_download_leaves_the_cache_as_it_was(status, body, message, server
     with pytest.raises(InputError, match=message):
         fetch(files=[FILE], host=server.host)
     assert {path.name: path.read_bytes() for path in data_cache().iterdir()} == {"a b.csv": b"older"}
+
+
+def test_a_busy_server_is_asked_again(server):
+    server.first = [429, 502, 503]
+    fetch(files=[FILE], host=server.host)
+    assert FILE.cached.read_bytes() == CONTENT and len(server.paths) == 4
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux takes its trust store from the environment")
+@pytest.mark.parametrize("server", ["secure"], indirect=True)
+def test_a_certificate_that_only_the_system_trusts(server, monkeypatch, tmp_path):
+    host = server.host.replace("http", "https")
+    with pytest.raises(InputError, match="certificate is not one that this computer trusts"):
+        fetch(files=[FILE], host=host)
+    server.authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authority.pem"))
+    fetch(files=[FILE], host=host)
+    assert FILE.cached.read_bytes() == CONTENT
 
 
 def test_a_folder_that_lacks_the_files(tmp_path, capsys):

@@ -11,7 +11,7 @@ AGES = [2, 3, 4, 5]
 
 def _sheet(path: Path, sheet: str | int, columns: dict, year: int = 0) -> pd.DataFrame:
     """The first run of rows that start with a year, with columns picked by position."""
-    raw = pd.read_excel(path, sheet_name=sheet, header=None).apply(pd.to_numeric, errors="coerce")
+    raw = pd.read_excel(path, sheet_name=sheet, header=None, engine="openpyxl").apply(pd.to_numeric, errors="coerce")
     dated = raw[year].between(1900, 2100)
     rows = raw[dated & ((dated != dated.shift(fill_value=False)).cumsum() == 1)]
     return rows.set_index(rows[year].astype(int).rename("year"))[list(columns)].rename(columns=columns)
@@ -24,7 +24,7 @@ def _long(table: pd.DataFrame, across: str, value: str) -> pd.DataFrame:
 def terminal_returns(path: Path) -> Imported:
     """The Somass return to Area 23 by age."""
     table = _sheet(path, "CWTbased", dict(zip(range(7, 11), AGES, strict=True)))
-    otoliths = pd.read_excel(path, sheet_name="OTObased", header=None)
+    otoliths = pd.read_excel(path, sheet_name="OTObased", header=None, engine="openpyxl")
     row = otoliths[(otoliths[0] == 2016) & (otoliths[1] == "Total Terminal Return")].iloc[0]
     table.loc[2016] = row[AGES].to_numpy(float)
     return _long(table, "age", "return").assign(stock="Somass"), [

@@ -1,18 +1,25 @@
 """Filling the data cache: the only use of the network."""
 
 import shutil
+import ssl
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import pooch
 import requests
+import truststore
+from requests.adapters import HTTPAdapter
+from tqdm import tqdm
+from urllib3.util import Retry
 
 from helpers.errors import InputError, raise_all
 from helpers.public.sources import FILES, PublicFile, sha256
 from helpers.workspace import data_cache
 
 HOST = "https://raw.githubusercontent.com"
+PAUSE = 1.0  # seconds before the second retry; each later one waits twice as long
 _OFFLINE = "Try again, or get the files on another computer and use `salmoncast fetch --from DIR`."
 
 
@@ -29,7 +36,7 @@ def fetch(folder: Path | None = None, files: Iterable[PublicFile] = FILES.values
             if not present:
                 _retrieve(file, folder, host)
         except requests.RequestException as error:
-            problems.append(f"{file.file}: the download failed ({type(error).__name__}). {_OFFLINE}")
+            problems.append(f"{file.file}: {_why(error)}. {_OFFLINE}")
             if not isinstance(error, requests.HTTPError):
                 break  # the connection is at fault, so the rest would fail as slowly
         except ValueError:
@@ -45,9 +52,48 @@ def address(file: PublicFile, host: str = HOST) -> str:
     return f"{host}/{file.repository}/{file.commit}/{quote(file.path)}"
 
 
+def _why(error: requests.RequestException) -> str:
+    if error.response is not None:
+        return f"the server answered {error.response.status_code} ({error.response.reason})"
+    if isinstance(error, requests.exceptions.SSLError):
+        fix = "If your network inspects secure traffic, ask IT to add its certificate to this computer"
+        return f"the server's certificate is not one that this computer trusts. {fix}"
+    if isinstance(error, requests.exceptions.ProxyError):
+        return "the proxy could not be reached, or refused. Check the HTTPS_PROXY setting"
+    return (
+        "the server did not answer in time"
+        if isinstance(error, requests.Timeout)
+        else "the connection failed or was cut"
+    )
+
+
+class _Adapter(HTTPAdapter):
+    """Trusts what the operating system trusts, which includes a government network's own certificate."""
+
+    def init_poolmanager(self, *sizes: Any, **options: Any) -> None:
+        super().init_poolmanager(*sizes, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        return super().proxy_manager_for(proxy, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+
+
+def _download(url: str, target: str, _: object) -> None:
+    """Tries again when the server is busy or at fault."""
+    busy = [429, *range(500, 600)]
+    retry = Retry(4, connect=1, other=0, status_forcelist=busy, backoff_factor=PAUSE / 2, raise_on_status=False)
+    with requests.Session() as session:
+        for scheme in ("https://", "http://"):
+            session.mount(scheme, _Adapter(max_retries=retry))
+        with session.get(url, stream=True, timeout=30) as response, Path(target).open("wb") as file:
+            response.raise_for_status()
+            size = int(response.headers.get("Content-Length", 0)) or None
+            with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None) as progress:
+                for piece in response.iter_content(65536):
+                    progress.update(file.write(piece))
+
+
 def _retrieve(file: PublicFile, folder: Path | None, host: str) -> None:
     def copy(url: str, target: str, _: object) -> None:
         shutil.copyfile(Path(folder or "") / file.file, target)
 
-    downloader = copy if folder else pooch.HTTPDownloader(progressbar=True, timeout=30)
-    pooch.retrieve(address(file, host), file.sha256, file.file, data_cache(), downloader=downloader)
+    pooch.retrieve(address(file, host), file.sha256, file.file, data_cache(), downloader=copy if folder else _download)
