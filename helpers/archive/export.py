@@ -91,5 +91,8 @@ def write_index(archive: Path) -> None:
     failed = sorted(path.relative_to(archive).as_posix() for path in archive.glob(f"{runs.FAILED}/*/failed.ipynb"))
     pages = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True)
     draft = archive / f".index-{secrets.token_hex(4)}"
-    draft.write_text(pages.get_template("index.html.j2").render(runs=listed, failed=failed), encoding="utf-8")
-    draft.replace(archive / "index.html")
+    try:
+        draft.write_text(pages.get_template("index.html.j2").render(runs=listed, failed=failed), encoding="utf-8")
+        runs.patiently(lambda: draft.replace(archive / "index.html"))
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,6 +1,7 @@
 """Executing one notebook in a kernel of its own, which never outlives the call."""
 
 import contextlib
+import errno
 import logging
 import os
 import re
@@ -10,7 +11,7 @@ import tempfile
 import threading
 import time
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import nbformat
 import zmq
@@ -19,6 +20,8 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from papermill.engines import papermill_engines
 from papermill.parameterize import parameterize_notebook
+
+from helpers.archive.runs import FULL
 
 _QUIET = logging.getLogger("salmoncast.kernel")
 _QUIET.propagate = False
@@ -37,9 +40,9 @@ class RunError(Exception):
 class _ThisPython(AsyncKernelManager):
     """Starts the Python that is running now, whatever kernel name the notebook was saved with."""
 
-    def __init__(self, environment: dict[str, str], **options: Any) -> None:
+    def __init__(self, environment: dict[str, str], errors: IO[bytes], **options: Any) -> None:
         super().__init__(log=_QUIET, **options)
-        self.environment = environment
+        self.environment, self.errors = environment, errors
         self.clients: list[Any] = []
 
     @property
@@ -48,7 +51,7 @@ class _ThisPython(AsyncKernelManager):
         return KernelSpec(argv=argv, language="python", display_name="Python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": self.errors}
         await super().start_kernel(**options | quiet | {"env": self.environment})
 
     def kill(self) -> None:
@@ -81,12 +84,15 @@ def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
 
 def execute(notebook: nbformat.NotebookNode, folder: Path, home: Path, timeout: float, stop: threading.Event) -> None:
     """Run the notebook in place, in the directory `home`, with `folder` for its inputs and results."""
-    with tempfile.TemporaryDirectory(prefix="sc") as sockets:
+    with (
+        tempfile.TemporaryDirectory(prefix="sc", ignore_cleanup_errors=True) as sockets,
+        tempfile.TemporaryFile() as errors,
+    ):
         # Socket files cannot collide as ports can. Windows has none, but one process never reuses a port.
         local = os.name == "posix" and zmq.has("ipc") and len(sockets) < 90
         address = {"transport": "ipc", "ip": str(Path(sockets) / "k")} if local else {}
         environment = _ONE_THREAD | dict(os.environ) | {"SALMONCAST_RUN": str(folder)}
-        manager = _ThisPython(environment, connection_file=str(Path(sockets) / "kernel.json"), **address)
+        manager = _ThisPython(environment, errors, connection_file=str(Path(sockets) / "kernel.json"), **address)
         deadline, finished, why = time.monotonic() + timeout, threading.Event(), []
 
         def watch() -> None:
@@ -107,12 +113,25 @@ def execute(notebook: nbformat.NotebookNode, folder: Path, home: Path, timeout: 
                 store_widget_state=False,
             )
         except Exception as error:  # a dead kernel surfaces as any of several errors
-            why.append(f"the kernel died, perhaps for lack of memory ({type(error).__name__})")
+            why.append(_why_it_died(notebook, error, errors))
         finally:
             finished.set()
             manager.close()
     for problem in (why or _cell_errors(notebook))[:1]:
         raise RunError(problem)
+
+
+def _why_it_died(notebook: nbformat.NotebookNode, error: Exception, errors: IO[bytes]) -> str:
+    """Whether the kernel ever started, with the last that it wrote to its standard error."""
+    errors.seek(0)
+    said = [
+        line for line in errors.read().decode(errors="replace").splitlines() if line.strip() and "ncrypt" not in line
+    ]
+    last = "".join(f"\n  {line}" for line in said[-5:])
+    if any(cell.metadata.papermill.get("start_time") for cell in notebook.cells if cell.cell_type == "code"):
+        return f"the kernel died{'. It said:' + last if said else ', perhaps for lack of memory'}"
+    fix = "Reinstall Salmoncast, or check that no file beside the notebook has the name of a Python module."
+    return f"the kernel could not start ({error}). {fix}{' It said:' + last if said else ''}"
 
 
 def _cell_errors(notebook: nbformat.NotebookNode) -> list[str]:
@@ -121,6 +140,8 @@ def _cell_errors(notebook: nbformat.NotebookNode) -> list[str]:
     for number, cell in enumerate((cell for cell in notebook.cells if cell.cell_type == "code"), 1):
         for output in (output for output in cell.outputs if output.output_type == "error"):
             message = _COLOUR.sub("", output.evalue)
+            if os.strerror(errno.ENOSPC) in message:
+                return [FULL]
             notes = re.findall(r"This happened in .*", _COLOUR.sub("", "\n".join(output.traceback[-2:])))
             message = ". ".join([message, *notes[-1:]])
             problems.append(

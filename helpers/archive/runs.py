@@ -1,9 +1,14 @@
 """The archive's folders: naming, publishing and reading runs."""
 
+import errno
 import json
+import os
 import re
 import secrets
 import shutil
+import tempfile
+import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,6 +18,8 @@ from helpers.public.sources import sha256
 
 FORMAT = 1
 FAILED = "failed"
+FULL = "the disk is full; free some space and run again"
+PAUSES = (0.1, 0.2, 0.4, 0.8, 1.5, 3.0)  # seconds
 
 
 def new_id() -> str:
@@ -27,15 +34,77 @@ def hashes(folder: Path) -> dict[str, str]:
     return {name: sha256(path) for name, path in files.items() if not stray.search(name)}
 
 
+class UnpublishedError(OSError):
+    """A finished run could not be put in its place. The message says where it is."""
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """Try for a few seconds, since Excel, OneDrive and virus scanners hold files briefly."""
+    for pause in (*PAUSES, None):
+        try:
+            action()
+            return
+        except OSError as error:
+            if pause is None or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
+                raise
+            time.sleep(pause)
+
+
+def explained(error: OSError) -> str:
+    """An error of the operating system in plain words."""
+    if isinstance(error, shutil.Error):  # it lists each file that could not be copied
+        text = str(error.args[0][0][-1])
+        return FULL if os.strerror(errno.ENOSPC) in text else text
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return FULL
+    return f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error)
+
+
+def check_writable(archive: Path) -> None:
+    """Refuse, before any work is done, a folder that results could not be written to."""
+    try:
+        archive.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=archive, prefix=".") as probe:
+            probe.write(b"salmoncast")
+            probe.flush()
+    except OSError as error:
+        why = FULL if explained(error) == FULL else error.strerror
+        raise InputError(
+            f"{archive}: results cannot be written here ({why}). Name another folder with --output."
+        ) from None
+
+
 def publish(folder: Path, destination: Path, archive: Path) -> None:
-    """Copy a finished folder into the archive under a hidden name, then rename it, so it appears whole."""
+    """Copy a finished folder into the archive under a hidden name, then rename it, so it appears whole.
+
+    If the rename is never allowed, the folder is copied into place, with run.json last. If that fails too, it is
+    kept outside the archive.
+    """
     hidden = archive / f".partial-{destination.name}"
     try:
         shutil.copytree(folder, hidden)
         destination.parent.mkdir(parents=True, exist_ok=True)
-        hidden.rename(destination)
+        try:
+            patiently(lambda: hidden.rename(destination))
+        except OSError:
+            _copy_into_place(folder, destination)
+    except OSError as error:
+        kept = Path(tempfile.gettempdir()) / f"salmoncast-results-{destination.name}"
+        os.rename(folder, kept)  # noqa: PTH104  (both are in the temporary folder, so this needs no space)
+        where = f"The results are safe in {kept}. Move that folder to {destination}."
+        raise UnpublishedError(f"the run could not be archived ({explained(error)}). {where}") from None
     finally:
         shutil.rmtree(hidden, ignore_errors=True)
+
+
+def _copy_into_place(folder: Path, destination: Path) -> None:
+    try:
+        shutil.copytree(folder, destination, ignore=shutil.ignore_patterns("run.json"))
+        for record in folder.glob("run.json"):
+            shutil.copyfile(record, destination / record.name)
+    except OSError:
+        shutil.rmtree(destination, ignore_errors=True)
+        raise
 
 
 def read_record(run: Path) -> dict[str, Any]:
@@ -47,4 +116,7 @@ def read_record(run: Path) -> dict[str, Any]:
         raise InputError(f"{run}: no readable run.json. Name a folder like outputs/FORECAST/SEASON/RUN.") from None
     if newer:
         raise InputError(f"{run}: archive format {record['format']} is from a later Salmoncast. Upgrade to read it.")
+    for name, kind in {"files": dict, "versions": dict, "corrections": list, "inputs": dict, "forecast": str}.items():
+        if not isinstance(record.get(name), kind):
+            record[name] = kind()
     return record

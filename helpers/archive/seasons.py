@@ -9,7 +9,7 @@ import yaml
 
 from helpers.errors import InputError
 from helpers.inputs.files import decode, read_bytes
-from helpers.inputs.origins import KEYWORDS
+from helpers.inputs.origins import KEYWORDS, keyword
 
 MAX_BYTES = 1_000_000
 
@@ -30,7 +30,24 @@ class _Loader(yaml.SafeLoader):
             mapping[name.value] = self.construct_object(value, deep=True)
         return mapping
 
+    def construct_sequence(self, node: Any, deep: bool = False) -> list:
+        """A list, unless its commas look like those of one large number."""
+        for first, second in zip(node.value, node.value[1:], strict=False):
+            touching = second.start_mark.index == first.end_mark.index + 1
+            groups = re.fullmatch(r"(\d{1,3}),(\d{3})", f"{first.value},{second.value}")
+            if touching and groups and (groups[2][0] == "0" or int(groups[2]) > 20 * int(groups[1])):
+                fix = "Write a number without commas, and put a space after each comma of a list"
+                raise InputError(f"line {first.start_mark.line + 1}: {groups[0]} could be one number or two. {fix}.")
+        return super().construct_sequence(node, deep)
 
+
+def _whole_number(loader: _Loader, node: Any) -> int:
+    """010 is ten, where YAML would make it eight."""
+    return int(node.value) if re.fullmatch(r"[-+]?\d+", node.value) else loader.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _whole_number)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"0\d+$"), ["0"])
 _Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+\.?\d*[eE][-+]?\d+$"), list("0123456789"))
 _Loader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("None$"), ["N"])
 
@@ -39,6 +56,8 @@ def parse(text: str, place: str) -> Any:
     """The value that the text spells."""
     try:
         return yaml.load(text, _Loader)
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or "cannot be read"
@@ -48,6 +67,9 @@ def parse(text: str, place: str) -> Any:
 
 def anchored(values: dict[str, Any], inputs: Collection[str], folder: Path) -> dict[str, Any]:
     """The values, with each input's file made absolute from the folder."""
+    values = {
+        name: keyword(each) if name in inputs and isinstance(each, str) else each for name, each in values.items()
+    }
     files = {n: v for n, v in values.items() if n in inputs and isinstance(v, str) and v not in KEYWORDS}
     return values | {
         name: str(folder.resolve() / Path(file.replace("\\", "/")).expanduser()) for name, file in files.items()

@@ -69,7 +69,7 @@ def explain(found: list[Difference], record: Mapping[str, Any]) -> Verdict:
     since = [each for each in corrections.known() if each.name not in record.get("corrections", ())]
     verdict = Verdict([])
     for row, text in found:
-        cause = next((each for each in since if each.moves(row | {"forecast": record["forecast"]})), None)
+        cause = next((each for each in since if each.moves(row | {"forecast": record.get("forecast", "")})), None)
         if cause:
             verdict.explained[f"{cause.name}: {cause.description}"] += 1
         else:
