@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers import __version__, workspace
-from helpers.errors import InputError, raise_all
+from helpers.errors import PASTE, InputError, raise_all, suggest
 
 TIMEOUT = 3600
 
@@ -42,6 +42,14 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--jobs", type=_positive, default=min(os.cpu_count() or 1, 4), metavar="N", help="forecasts at a time"
     )
+    check = command("check", _check, "say how a file would be read, without running anything")
+    check.add_argument("file", metavar="FILE", help="a CSV file or a workbook; book.xlsx#Sheet picks a sheet")
+    check.add_argument(
+        "--as", dest="table", default="data", metavar="INPUT", help="the input that it is (default: any_stock's)"
+    )
+    check.add_argument(
+        "-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set columns or missing_codes"
+    )
     fetch = command("fetch", _fetch, "download the public data into the data cache")
     fetch.add_argument("--from", dest="folder", type=Path, metavar="DIR", help="copy from this folder instead")
     command("list", _list, "show forecasts, seasons, and whether their inputs are at hand")
@@ -69,8 +77,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(argv)
     try:
         return options.action(options)
-    except (InputError, OSError) as error:
+    except InputError as error:
         print(error, file=sys.stderr)
+        return 2
+    except OSError as error:
+        from helpers.archive.runs import explained
+
+        print(explained(error), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -83,18 +96,19 @@ def _shown(path: Path) -> Path:
 
 def _run(options: argparse.Namespace) -> int:
     from helpers.archive.plan import plan
+    from helpers.archive.runs import check_writable
 
     plans, problems = [], []
     for name in dict.fromkeys(options.forecasts or workspace.REPORTS):
         try:
             plans.append(plan(name, options.season, options.parameters, options.p))
         except InputError as error:
-            problems += [f"{name}: {line}" for line in str(error).splitlines()]
+            problems += _of(name, str(error))
     if not plans:
         raise_all(problems)
     by_path = next((Path(name).resolve() for name in options.forecasts if name.lower().endswith(".ipynb")), None)
     archive = (options.output or workspace.outputs(by_path)).resolve()
-    archive.mkdir(parents=True, exist_ok=True)
+    check_writable(archive)
 
     from helpers.archive.runner import run_all
 
@@ -105,13 +119,50 @@ def _run(options: argparse.Namespace) -> int:
         where = _shown(outcome.path) if outcome.path else ""
         print(f"{outcome.forecast:<25} {outcome.season if outcome.ok else 'FAILED':<9}{data:<11}{where}")
         if outcome.ok:
-            print(textwrap.indent(textwrap.fill(outcome.message, 110), "    "))
+            print(textwrap.indent(textwrap.fill("NO FORECAST. " * outcome.is_empty + outcome.message, 110), "    "))
         else:
-            problems += [f"{outcome.forecast}: {line}" for line in outcome.message.splitlines()]
+            problems += _of(outcome.forecast, outcome.message)
     print(f"\nAll runs: {_shown(archive / 'index.html')}", flush=True)
     if problems:
         print("", *problems, sep="\n", file=sys.stderr)
     return int(bool(problems))
+
+
+def _of(forecast: str, message: str) -> list[str]:
+    """A forecast's problems. A question about a file keeps its last lines as they are, ready to paste."""
+    lines = _with_how(message).splitlines()
+    asked = any(line.startswith(PASTE) for line in lines)
+    return [f"{forecast}: {lines[0]}", *lines[1:]] if asked else [f"{forecast}: {line}" for line in lines]
+
+
+def _with_how(message: str) -> str:
+    """A question about a file, with how its answer is given on a command line."""
+    first, _, rest = message.partition("\n")
+    how = 'Put the line that fits in your season file, or its braces after -p columns, in "double quotes".'
+    return f"{first}\n{how}\n{rest}" if f"\n{PASTE}" in message else message
+
+
+def _check(options: argparse.Namespace) -> int:
+    from helpers import kinds
+    from helpers.archive.seasons import parse
+    from helpers.inputs.answers import Answers
+    from helpers.inputs.any_table import read_table
+    from helpers.inputs.origins import split_sheet
+    from helpers.inputs.tables import TABLES
+    from helpers.parameters import faults
+
+    if options.table not in TABLES:
+        raise InputError(f"There is no input table called {options.table}. {suggest(options.table, TABLES)}")
+    values = {name: parse(text, f"-p {name}") for name, text in options.p}
+    raise_all(faults(values, {"columns": kinds.Columns, "missing_codes": kinds.Codes}) if values else [])
+    answers = Answers(values.get("columns", {}), options.table)
+    try:
+        reading = read_table(*split_sheet(options.file), answers, values.get("missing_codes", ()))
+    except InputError as error:
+        raise InputError(_with_how(str(error))) from None
+    raise_all(answers.strangers())
+    print(f"{options.file}{' holds SIMULATED data' * reading.simulated}\n{reading.described()}")
+    return 0
 
 
 def _fetch(options: argparse.Namespace) -> int:

@@ -3,13 +3,15 @@
 import difflib
 from collections.abc import Iterable
 
+PASTE = "columns: {"  # how the line starts that answers a question about a file
+
 
 class InputError(ValueError):
     """A file, parameter or command is wrong. The message names the place and the fix."""
 
     def _render_traceback_(self) -> list[str]:
-        """IPython shows this in place of a traceback."""
-        return str(self).splitlines()
+        """IPython shows this in place of a traceback, with a line to paste written as a parameters cell has it."""
+        return str(self).replace(f"\n{PASTE}", "\ncolumns: kinds.Columns = {").splitlines()
 
 
 def suggest(name: object, choices: Iterable[str]) -> str:

@@ -41,6 +41,11 @@ def public(filled_cache, bare_machine, monkeypatch):
 
 
 @pytest.fixture
+def field():
+    return shared("field")
+
+
+@pytest.fixture
 def peers():
     return shared("peers")
 

@@ -4,13 +4,16 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+import openpyxl
 import pandas as pd
 
+from helpers.archive.seasons import parse
 from helpers.inputs.loading import load
 from helpers.scaffold import init
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+CASES = ROOT / "tests" / "cases"
 SALMONCAST = [sys.executable, "-m", "helpers"]
 
 
@@ -51,3 +54,21 @@ def edited(forecast, folder, old, new):
     cell.source = new(cell.source) if callable(new) else cell.source.replace(old, new)
     nbformat.write(notebook, path)
     return path
+
+
+def pasted(error):
+    """The columns parameter that a question ends with."""
+    return parse(str(error.value).splitlines()[-1], "")["columns"]
+
+
+def workbook(folder, save=True, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if not save:
+        return book
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"

@@ -7,7 +7,7 @@ import rdata
 from pytest import approx
 
 from helpers.errors import InputError
-from helpers.inputs.reader import typed
+from helpers.inputs.schema import typed
 from helpers.inputs.tables.tags import RECOVERIES
 from helpers.models import cohort, terminal
 from helpers.public.hrj import read_hrj

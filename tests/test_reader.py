@@ -5,7 +5,7 @@ import pytest
 from helpers.errors import InputError
 from helpers.inputs import files
 from helpers.inputs.loading import load, restore
-from support import table
+from support import CASES, pasted, table, workbook
 
 CLEAN = "stock,brood_year,smolts,adult_return,survival\nRivière,2000,41500,1250.5,0.03\nRivière,2001,39000,,0.125\n"
 FRENCH = (
@@ -25,6 +25,13 @@ ORDINARY = {
     "headings": CLEAN.replace(HEAD, " STOCK ,Brood Year,Smolts (fish),adult-return,Survival"),
     "titles and footers": f"Coho, final\n\n{HEAD}\n,,fish,fish,-\n{FIRST}\n,,,,\n{SECOND}\n"
     "Total,,80500,,\nSource: DFO, 2004\nDraft\n",
+    "thousands": CLEAN.replace("smolts", "smolts (thousands)").replace("41500", "41.5").replace("39000", "39"),
+    "footnotes": CLEAN.replace("41500", "41500 a").replace("2001", "2001 (prelim.)").replace("smolts", "smolts¹"),
+    "filled down": CLEAN.replace("Rivière,2001", ",2001"),
+    "two rows of headings": CLEAN.replace(HEAD, ",Brood,,Adult,\nStock,Year,Smolts,Return,Survival"),
+    "French headings": CLEAN.replace(HEAD, "Rivière,Année de ponte,Saumoneaux,Retours,Survie"),
+    "use flags": f"{HEAD},use\n{FIRST},1\n{SECOND},1\nRivière,2002,1,1,1,0\n",
+    "dates": CLEAN.replace("2000", "2000-01-01").replace("2001", "01/01/2001"),
     "order": "survival,adult_return,smolts,brood,stock\n0.125,,39000,2001,Rivière\n0.03,1250.5,41500,2000,Rivière\n",
     **{code: CLEAN.replace(",,", f",{code},") for code in ("NA", "N/A", "#N/A", "unk", "-", "N/O", "N/I")},
 }
@@ -60,9 +67,8 @@ def test_ordinary_files_read_as_the_clean_one(form, read):
         ("0.125", "12.5", "row 3, column survival: 12.5 is above 1"),
         ("41500", "41,500", "row 2: has more cells"),
         ("41500", "415", "row 2, column adult_return: is more than smolts"),
-        ("Rivière,2001", ",2001", "row 3, column stock: is empty"),
+        ("Rivière,2000", ",2000", "row 2, column stock: is empty"),
         ("smolts", "smolt", "Did you mean smolts"),
-        ("smolts", "smolts (thousands)", "the unit is scaled"),
         ("survival", "smolts", "two columns are both smolts"),
         ("brood_year", "when", "there is no column brood_year"),
         (CLEAN, HEAD, "no rows"),
@@ -140,3 +146,68 @@ def test_a_copy_of_an_example_is_still_simulated(tmp_path):
     assert load({"creel": str(tmp_path / "inputs" / "creel.csv")}).origin == "simulated"
     assert load({"creel": "data/examples/creel.csv"}).origin == "simulated"
     assert load({"thompson": "data/published/thompson.csv"}).origin == "user"
+
+
+def test_a_declared_table_asks_what_a_bare_year_is(tmp_path):
+    (tmp_path / "a.csv").write_text(CLEAN.replace("brood_year", "Year"), encoding="utf-8")
+    with pytest.raises(InputError) as error:
+        table("indicators", tmp_path / "a.csv")
+    assert pasted(error) == {"indicators": {"Year": "brood_year"}}
+    for columns in (pasted(error), {"year": "brood_year"}):
+        read = load({"indicators": str(tmp_path / "a.csv")}, columns=columns)["indicators"]
+        assert read["brood_year"].tolist() == [2000, 2001]
+    with pytest.raises(InputError, match="no file has a column Smolt count. Choose from: Year, adult"):
+        load({"indicators": str(tmp_path / "a.csv")}, columns={"Year": "brood_year", "Smolt count": "smolts"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "shown"),
+    [
+        ("Survival (%)", 0.5, "General"),
+        ("Survival (%)", 0.005, "0.0%"),
+        ("Survival", 0.5, '0.0"%"'),
+        ("Survival", 0.005, "0.000"),
+    ],
+)
+def test_a_workbooks_percentages_go_by_their_format(heading, value, shown, tmp_path):
+    book = workbook(tmp_path, Sheet=[["stock", "brood_year", heading], ["Alder", 2000, value]], save=False)
+    book.active["C2"].number_format = shown
+    book.save(tmp_path / "book.xlsx")
+    assert table("indicators", tmp_path / "book.xlsx")["survival"].tolist() == [0.005]
+
+
+def test_hidden_sheets_lose_and_hidden_rows_are_named(tmp_path):
+    rows = [["year", "return"], [2000, 100], [2001, 200], [2002, 300]]
+    book = workbook(tmp_path, data=[*rows[:3], [2002, 999]], Current=rows, save=False)
+    book["data"].sheet_state = "hidden"
+    book["Current"].row_dimensions[3].hidden = True
+    book.save(tmp_path / "book.xlsx")
+    inputs = load({"data": str(tmp_path / "book.xlsx")})
+    assert inputs["data"]["return"].tolist() == [100, 200, 300]
+    notes = " ".join(inputs.sources["data"].notes)
+    assert "hidden sheet data was left out" in notes and "hidden in the workbook, and were read: 3" in notes
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_older_and_open_workbooks(suffix):
+    read = table("data", f"{CASES / 'control_returns'}.{suffix}")
+    pd.testing.assert_frame_equal(read, table("data", CASES / "control_returns.csv"))
+    with pytest.raises(InputError, match="hides whether its cells show a % sign") as error:
+        table("indicators", f"{CASES / 'survival_percent'}.{suffix}")
+    asked = load({"indicators": f"{CASES / 'survival_percent'}.{suffix}"}, columns=pasted(error))["indicators"]
+    pd.testing.assert_frame_equal(asked, table("indicators", CASES / "survival_percent.csv"))
+
+
+def test_other_inputs_take_the_layouts_of_any_stock(read):
+    by_stock = read("Year,North Thompson,South Thompson\n2000,100,300\n2001,200,400\n", "thompson")
+    assert by_stock.to_numpy().tolist()[1:3] == [["North Thompson", 2001, 200], ["South Thompson", 2000, 300]]
+    pink = read("Year,Escapement,Catch\n2001,100,300\n2003,200,400\n", "pink")
+    assert pink.to_numpy().tolist() == [[2001, 100, 400], [2003, 200, 600]]
+    by_age = read("River,Run year,0.2,0.3\nSomass,2000,100,300\n", "terminal_returns")
+    assert by_age.to_numpy().tolist() == [["Somass", 2000, 3, 100], ["Somass", 2000, 4, 300]]
+
+
+def test_a_sockeye_table_adds_its_classes_and_blanks_what_has_not_returned(read):
+    rows = "stock,BY,EFS,r42,r52,r53\nChilko,2000,50,900,80,20\nChilko,2001,60,700,0,0\nChilko,2002,70,0,0,0\n"
+    ages = read(rows, "sockeye")[["age_4", "age_5"]].fillna(-1)
+    assert ages.to_numpy().tolist() == [[900, 100], [700, -1], [-1, -1]]

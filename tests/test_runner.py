@@ -1,15 +1,21 @@
 """The runner on small notebooks of its own, in real kernels."""
 
+import errno
 import json
 import os
+import shutil
 import signal
 import subprocess
+import tempfile
 import time
+from pathlib import Path
 
 import nbformat
 import psutil
 import pytest
 
+from helpers.archive import runs as archive
+from helpers.cli import main
 from support import SALMONCAST, salmoncast
 
 SAVE = """
@@ -106,3 +112,70 @@ def test_runs_are_kept_in_order_and_verified(space):
     assert "forecast.csv: changed since the run" in salmoncast("verify", first).stdout
     (second / "run.json").write_text(json.dumps({"format": 99}))
     assert "later Salmoncast" in salmoncast("verify", second).stderr
+
+
+def refusing(monkeypatch, method, number, times=999):
+    """Make a method of Path fail as a locked file does."""
+    real, calls = getattr(Path, method), []
+
+    def locked(path, target):
+        calls.append(path)
+        if len(calls) <= times:
+            raise OSError(number, os.strerror(number), str(target))
+        return real(path, target)
+
+    monkeypatch.setattr(Path, method, locked)
+    monkeypatch.setattr(archive, "PAUSES", (0, 0))
+
+
+@pytest.mark.parametrize("times", [2, 999])
+def test_locked_files_lose_no_results(times, space, monkeypatch, capsys):
+    monkeypatch.chdir(space)
+    refusing(monkeypatch, "rename", errno.EACCES, times)
+    refusing(monkeypatch, "replace", errno.EACCES, times)
+    assert main(["run", "good"]) == 0
+    (run,) = runs(space)
+    assert archive.hashes(run) == archive.read_record(run)["files"]
+    assert ("index.html: not updated" in capsys.readouterr().out) == (times > 2)
+    assert_tidy(space)
+
+
+def test_a_full_disk_is_named_and_the_results_are_kept(space, monkeypatch, capsys):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    (space / "temp").mkdir()
+    monkeypatch.chdir(space)
+    monkeypatch.setattr(tempfile, "tempdir", str(space / "temp"))
+    monkeypatch.setattr(shutil, "copyfile", full)
+    assert main(["run", "good"]) == 1
+    (kept,) = (space / "temp").iterdir()
+    assert (
+        f"the disk is full; free some space and run again). The results are safe in {kept}" in capsys.readouterr().err
+    )
+    assert (kept / "report.html").is_file() and not runs(space)
+    assert_tidy(space)
+
+
+def test_an_unwritable_archive_starts_no_kernel(space):
+    done = salmoncast("run", "good", "--output", "notebooks/good.ipynb/out", cwd=space)
+    assert done.returncode == 2 and "results cannot be written here" in done.stderr
+    assert not list(space.glob("notebooks/*.pid"))
+
+
+def test_a_kernel_that_cannot_start_says_why(space):
+    (space / "notebooks" / "ipykernel_launcher.py").write_text("raise ImportError('no module named zmq')")
+    done = salmoncast("run", "good", cwd=space)
+    assert "could not start" in done.stderr and "no module named zmq" in done.stderr and "memory" not in done.stderr
+
+
+def test_verify_takes_a_record_with_empty_fields(space):
+    salmoncast("run", "good", cwd=space)
+    (run,) = runs(space)
+    record = json.loads((run / "run.json").read_text())
+    for kept, said in ((["format", "files"], "Verified"), (["format"], "lists no files")):
+        (run / "run.json").write_text(
+            json.dumps({key: value if key in kept else None for key, value in record.items()})
+        )
+        assert said in salmoncast("verify", run).stdout
+    assert salmoncast("run", "good", cwd=space).returncode == 0  # and the index takes it too

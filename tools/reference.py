@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 from helpers import workspace
 from helpers.archive.plan import declared, meanings, parameters_cell
-from helpers.inputs.layouts import LAYOUTS
 from helpers.inputs.origins import shipped
 from helpers.inputs.schema import Column, Table
-from helpers.inputs.tables import ANY_STOCK, TABLES
+from helpers.inputs.tables import TABLES
 from helpers.public.sources import IMPORTS
 from tools.markdown import page, table, write
 
@@ -39,8 +38,7 @@ def columns() -> str:
             sources = [source for source in ("published", "example") if shipped(parameter, source).is_file()]
             keywords = ", ".join(f"`{source}`" for source in sources + ["public"] * (parameter in IMPORTS))
             blocks += [f"### {parameter}", *_table(TABLES[parameter]), f"Keywords: {keywords or 'none'}."]
-    blocks.append("### Other layouts for data")
-    blocks += [block for layout in LAYOUTS if layout != ANY_STOCK for block in _table(layout)]
+    blocks.append("This is the tidy form. [Your own file](your-file.md) lists the other layouts that are read.")
     return page("Input tables", "make docs", blocks)
 
 

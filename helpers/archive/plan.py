@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from helpers import workspace
+from helpers import kinds, workspace
 from helpers.archive.seasons import anchored, parse, read_season
 from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs import origins
@@ -70,6 +70,9 @@ def plan(name: str, season: str | None = None, file: Path | None = None, pairs: 
     notebook = workspace.notebook(name)
     workspace.check_folder(notebook)
     defaults, seasons = declared(notebook), workspace.seasons(notebook)
+
+    if defaults.inputs:  # a notebook from before the columns parameter can still be told what a file's columns are
+        defaults = Settings(defaults.values, defaults.types | {"columns": kinds.Columns})
 
     def checked(values: dict[str, Any], place: str = "") -> dict[str, Any]:
         raise_all(faults(values, defaults.types, place))

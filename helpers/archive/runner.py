@@ -33,6 +33,7 @@ class Outcome:
     season: str = ""
     data: str = ""
     path: Path | None = None
+    is_empty: bool = False  # it ran, but forecast nothing
 
 
 def say(forecast: str, text: str) -> None:
@@ -59,7 +60,10 @@ def run_all(plans: Sequence[Plan], archive: Path, jobs: int, timeout: float) -> 
         futures = [pool.submit(_attempt, plan, archive, timeout, stop) for plan in plans]
         while wait(futures, 0.2).not_done:  # Windows delivers Ctrl-C only between waits
             pass
-        export.write_index(archive)
+        try:
+            export.write_index(archive)
+        except OSError as error:
+            say("index.html", f"not updated ({runs.explained(error)}). The runs are safe, and the next one lists them.")
     return [future.result() for future in futures]
 
 
@@ -69,10 +73,12 @@ def _attempt(plan: Plan, archive: Path, timeout: float, stop: threading.Event) -
         return Outcome(name, "interrupted before it began")
     say(name, f"running{f'; {plan.remark}' if plan.remark else ''}")
     try:
-        with tempfile.TemporaryDirectory(prefix="salmoncast-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="salmoncast-", ignore_cleanup_errors=True) as scratch:
             outcome = _run(plan, Path(scratch) / "run", archive, timeout, stop)
-    except (InputError, OSError) as error:
+    except InputError as error:
         outcome = Outcome(name, str(error))
+    except OSError as error:
+        outcome = Outcome(name, runs.explained(error))
     except Exception as error:  # a fault of ours must not take the other forecasts down
         outcome = Outcome(name, f"unexpected {type(error).__name__}: {error}")
     say(name, f"{'done' if outcome.ok else 'FAILED'} after {time.monotonic() - started:.0f} s")
@@ -81,7 +87,10 @@ def _attempt(plan: Plan, archive: Path, timeout: float, stop: threading.Event) -
 
 def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threading.Event) -> Outcome:
     name, values, run_id = plan.notebook.stem, plan.settings.values, runs.new_id()
-    inputs = load(plan.settings.inputs, values.get("missing_codes", ()))
+    inputs = load(plan.settings.inputs, values.get("missing_codes", ()), values.get("columns"))
+    for table, reading in inputs.readings.items():
+        say(name, f"read {inputs.originals[table].name}. {reading.short()}")
+    inputs.check(values)
     inputs.store(folder / "inputs")
     text = yaml.safe_dump(json.loads(json.dumps(values)), sort_keys=False, allow_unicode=True)
     (folder / "parameters.yaml").write_text(text, encoding="utf-8")
@@ -100,6 +109,7 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
 
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     (folder / "summary.json").unlink()
+    is_empty = summary.pop("empty", False)
     season = "example" if "example" in plan.settings.inputs.values() else str(summary["year"])
     record = {
         "format": runs.FORMAT,
@@ -121,7 +131,7 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
     (folder / "run.json").write_text(json.dumps(record | {"files": runs.hashes(folder)}, indent=1), encoding="utf-8")
     destination = archive / name / season / run_id
     runs.publish(folder, destination, archive)
-    return Outcome(name, summary["headline"], True, season, inputs.origin, destination / "report.html")
+    return Outcome(name, summary["headline"], True, season, inputs.origin, destination / "report.html", is_empty)
 
 
 def _keep_failure(notebook: nbformat.NotebookNode, message: str, folder: Path, archive: Path, name: str) -> Path:

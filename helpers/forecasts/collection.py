@@ -11,7 +11,7 @@ from helpers.distributions import ensemble
 from helpers.distributions.comparison import ENSEMBLE, Comparison, Rule, compare
 from helpers.distributions.predictive import Predictive
 from helpers.errors import InputError, suggest
-from helpers.forecasts import sums
+from helpers.forecasts import sanity, sums
 from helpers.forecasts.outlook import Edit, Models, Outlook, side_by_side
 from helpers.forecasts.records import Records
 from helpers.forecasts.views import Views
@@ -139,12 +139,16 @@ class Forecasts(Views, Records):
         since  The first year whose error counts
         last   Count only so many of the latest years
         tie    Errors within this fraction of the least are level, and then the narrowest forecast wins
+
+        A model whose forecast is far outside all that the stock has done is not recommended for the season.
         """
         if rule not in get_args(Rule):
             raise InputError(f"There is no rule called {rule}. {suggest(rule, get_args(Rule))}")
 
         def ranked(stock: Stock, found: Comparison) -> Comparison:
-            return compare(found.with_outcome, found.models, found.season, rule, since, tie, stock.lead, last)
+            eligible = sanity.tamed(stock, found.models)
+            chosen = compare(found.with_outcome, eligible, found.season, rule, since, tie, stock.lead, last)
+            return replace(chosen, models=found.models)
 
         return self._each(lambda outlook: outlook.deciding(ranked))
 
@@ -199,7 +203,7 @@ class Forecasts(Views, Records):
         """
 
         def combined(stock: Stock, models: Models) -> Models:
-            members = {name: model for name, model in models.items() if name != "none"}
+            members = sanity.tamed(stock, {name: model for name, model in models.items() if name != "none"})
             return {ENSEMBLE: ensemble.ensemble(members, stock.returns, stock.scale, stock.lead)}
 
         return self._with_models(combined)

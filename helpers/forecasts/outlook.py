@@ -9,13 +9,16 @@ import numpy as np
 
 from helpers.distributions.comparison import ENSEMBLE, Comparison, compare
 from helpers.distributions.predictive import NO_DATA, Predictive
+from helpers.distributions.scales import log_count
 from helpers.distributions.totals import added, joint
 from helpers.stocks.collection import Stocks
+from helpers.stocks.life import rare_ages
 from helpers.stocks.stock import Stock
 
 Edit = Callable[[Stocks], Stocks]
 Models = Mapping[str, Predictive]
 BEST_BY_AGE = "best by age"
+RARE_SPREAD = 1.0  # on the log scale
 
 
 def side_by_side(stock: Stock, models: Models) -> Comparison:
@@ -121,7 +124,14 @@ class Outlook:
             parts[age] = {BEST_BY_AGE: found.chosen} if best_by_age else {}
             parts[age] |= {name: found.models.get(name, found.models.get(stand_in or "", lacking)) for name in names}
 
-        why = added({age: found.chosen for age, found in self.ages.items()}).why(self.stock.season)
+        chosen = {age: found.chosen for age, found in self.ages.items()}
+        for age in rare_ages(self.stock.hiding_outcome().by_age):
+            if age in parts and (age in self.stock.patchy or self.ages[age].why):
+                usual = _usual_count(self.stock.at(age))
+                parts[age] = {name: model.at(usual.years).otherwise(usual) for name, model in parts[age].items()}
+                chosen[age] = usual
+
+        why = added(chosen).why(self.stock.season)
         if why and or_by_itself and self.again:
             alone = self.again(Stocks.without_ages)
             note = f"The ages cannot be added ({why}), so the total is forecast by itself."
@@ -145,6 +155,12 @@ class Outlook:
         models = {name: model.at(years).unless(over, self.stock.ended) for name, model in found.models.items()}
         choice = found.choice.reindex(years).ffill().fillna(found.best)
         return Comparison(found.observed.reindex(years[:-1]), np.nan, season, models, choice)
+
+
+def _usual_count(stock: Stock) -> Predictive:
+    """For a rare age that a model cannot forecast: the mean of its earlier counts, so that the total can go on."""
+    mean = stock.returns.shift(stock.lead).expanding().mean().fillna(0)
+    return Predictive.student(log_count(mean), RARE_SPREAD, 30)
 
 
 def _from_its_first_year(model: Predictive) -> Predictive:

@@ -35,7 +35,7 @@ def read_covariates(source: str, missing_codes: list[object]) -> tuple[pd.DataFr
     else:
         copy = path
     try:
-        reading = read(copy, [YEARLY], sheet, missing_codes=missing_codes)
+        reading = read(copy, YEARLY, sheet, codes=missing_codes)
     except InputError as error:
         raise InputError(str(error).replace(str(copy), str(path))) from None
     table = reading.frame.set_index("year").rename(columns=lambda name: name.removeprefix("cov_"))

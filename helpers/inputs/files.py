@@ -4,19 +4,16 @@ import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from helpers.errors import InputError, suggest
+from helpers.inputs.workbooks import MAX_COLUMNS, Grid, sheets, too_long
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 500_000
-MAX_COLUMNS = 500
-UNSAVED_FORMULA = "a formula with no saved result"
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "'")
 # Read as Windows-1252: a run of accented signs, as other alphabets give, or a piece of UTF-8.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|(?:[‚ƒ].){3}|[ÂÃ][\x80-\xbf]")
@@ -26,14 +23,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-class Grid(NamedTuple):
-    """One reading of a file: a sheet, or the text split at one delimiter. Rows are read as needed."""
-
-    sheet: str
-    delimiter: str
-    rows: Iterator[list[Any]]
 
 
 def guard(text: str) -> str:
@@ -88,18 +77,12 @@ def decode(content: bytes, path: Path) -> str:
 def grids(path: Path, sheet: str = "") -> list[Grid]:
     """Every plausible reading of the file; the table's headings decide among them."""
     content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(content, path, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected workbook. Save it as a plain .xlsx.")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return sheets(content, path, sheet, MAX_ROWS)
     text = decode(content, path).replace("\r\r\n", "\n")
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
-        raise _too_long(path)
+        raise too_long(path, MAX_ROWS)
     return [Grid("", delimiter, _split(text, delimiter, path)) for delimiter in ",;\t|"]
-
-
-def _too_long(path: Path) -> InputError:
-    return InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows. Keep only the stocks to forecast.")
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:
@@ -111,36 +94,3 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:
             yield row[:MAX_COLUMNS]
     except csv.Error:
         raise InputError(f"{path}, row {reader.line_num}: a cell is far too long. Is a quote open?") from None
-
-
-def _sheets(content: bytes, path: Path, wanted: str) -> list[Grid]:
-    import openpyxl  # slow to import, and most files are CSV
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 4 * MAX_BYTES:
-            raise InputError(f"{path}: unpacks past the limit of {4 * MAX_BYTES / 1e6:g} MB. Save one sheet.")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
-            )
-    except InputError:
-        raise
-    except Exception:  # openpyxl has no error type of its own for a damaged file
-        raise InputError(f"{path}: not a readable workbook. Open it and save it again as .xlsx.") from None
-    names = [sheet.title for sheet in values.worksheets]
-    if wanted and wanted not in names:
-        raise InputError(f"{path}: there is no sheet called {wanted}. {suggest(wanted, names)}")
-    return [Grid(name, "", _cells(values[name], formulas[name], path)) for name in ([wanted] if wanted else names)]
-
-
-def _cells(values: Any, formulas: Any, path: Path) -> Iterator[list[Any]]:
-    values.reset_dimensions()  # the stored size is often wrong
-    formulas.reset_dimensions()
-    for number, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        cells = [
-            UNSAVED_FORMULA if cell.value is None and raw.data_type == "f" and cell.data_type == "n" else cell.value
-            for cell, raw in zip(row[:MAX_COLUMNS], typed, strict=False)
-        ]
-        if number > MAX_ROWS and any(cell is not None for cell in cells):
-            raise _too_long(path)
-        yield cells

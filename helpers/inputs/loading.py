@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -11,9 +11,13 @@ import pandas as pd
 
 from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs import origins
+from helpers.inputs.answers import Answers
+from helpers.inputs.any_table import read_table
 from helpers.inputs.files import unguard, write_csv
-from helpers.inputs.layouts import LAYOUTS, to_tidy
-from helpers.inputs.reader import read, typed
+from helpers.inputs.one_stock import rows_by_stock
+from helpers.inputs.reading import Reading
+from helpers.inputs.schema import typed
+from helpers.inputs.series import check_thresholds
 from helpers.inputs.tables import TABLES
 from helpers.public import sources
 from helpers.workspace import run_folder
@@ -39,6 +43,7 @@ class Inputs:
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     sources: dict[str, Source] = field(default_factory=dict)
     originals: dict[str, Path] = field(default_factory=dict)
+    readings: dict[str, Reading] = field(default_factory=dict)  # of the analyst's own files
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -57,6 +62,13 @@ class Inputs:
         """The run's label: simulated if any table is, else user, else public, else published."""
         present = {source.origin for source in self.sources.values()}
         return next((origin for origin in ("simulated", "user", "public") if origin in present), "published")
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        """Refuse a stock that the parameters name and any_stock's file lacks, so that no run starts in vain."""
+        if "data" in self:
+            unnamed = self["data"]["stock"].isna().all()
+            stock = values.get("stock") or (self.sources["data"].facts.get("name") if unnamed else None)
+            check_thresholds(values.get("thresholds", {}), rows_by_stock(self["data"], stock))
 
     def store(self, folder: Path) -> None:
         """Write the tables as the notebook sees them, with the analyst's files as they were."""
@@ -99,25 +111,30 @@ def load_inputs(settings: Named) -> Inputs:
     folder = run_folder()
     if folder:
         return restore(folder / "inputs")
-    return load(settings.inputs, settings.values.get("missing_codes", ()))
+    return load(settings.inputs, settings.values.get("missing_codes", ()), settings.values.get("columns"))
 
 
-def load(named: Mapping[str, str | None], missing_codes: Iterable[object] = ()) -> Inputs:
+def load(
+    named: Mapping[str, str | None], missing_codes: Iterable[object] = (), columns: Mapping[str, Any] | None = None
+) -> Inputs:
     """Read tables from their sources, and report the faults of all of them at once."""
     inputs, problems = Inputs(), []
+    answers = Answers(columns or {})
     for name, source in origins.resolve(named).items():
         try:
             if source is not None:
-                _load(inputs, name, source, missing_codes)
+                _load(inputs, name, source, missing_codes, replace(answers, table=name))
             elif name == next(iter(named)):
                 raise InputError(f"Parameter {name}: this table is needed. Give the path of a CSV or .xlsx file.")
         except InputError as error:
             problems.append(str(error))
+    if not problems and inputs.originals:
+        problems = answers.strangers()
     raise_all(list(dict.fromkeys(problems)))
     return inputs
 
 
-def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object]) -> None:
+def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object], answers: Answers) -> None:
     if source == "public":
         frame, notes = sources.import_table(name)
         described = Source("public", sources.credit(name), notes, hashes=sources.hashes(name))
@@ -126,15 +143,14 @@ def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object
     else:
         own = source not in origins.KEYWORDS
         path, sheet = origins.split_sheet(source) if own else (origins.shipped(name, source), "")
-        reading = read(path, list(LAYOUTS) if name == "data" else [TABLES[name]], sheet, name, missing_codes)
-        frame, facts = to_tidy(reading) if name == "data" else (reading.frame, {})
-        remarks = reading.comments
+        reading = read_table(path, sheet, answers if own else Answers(table=name), missing_codes)
+        frame = reading.frame
         if own:
-            described = Source("user", f"The analyst's file {path.name}", reading.notes, facts)
-            inputs.originals[name] = path
+            described = Source("user", f"The analyst's file {path.name}", reading.remarks(), reading.facts)
+            inputs.originals[name], inputs.readings[name] = path, reading
         else:
-            described = Source("published", remarks[0], remarks[1:], facts)
-        if reading.simulated or any(remark.startswith("SIMULATED") for remark in remarks):
+            described = Source("published", reading.title[0], reading.title[1:], reading.facts)
+        if reading.simulated:
             described.origin = "simulated"
         described.hashes = {path.name: sources.sha256(path)}
     inputs.frames[name] = typed(frame, TABLES[name]).reset_index(drop=True)

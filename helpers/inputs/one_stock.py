@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from helpers.errors import InputError, suggest
-from helpers.inputs.series import wide, years_to
+from helpers.inputs.series import UNNAMED, wide, years_to
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def rows_by_stock(table: pd.DataFrame, stock: str | None) -> dict[str, pd.DataFr
     """Each stock's rows, or those of the one named. A table without names is one stock."""
     stocks = {str(name): rows for name, rows in table.groupby("stock", sort=False)}
     if not stocks:
-        return {stock or "Unnamed stock": table} if len(table) else {}
+        return {stock or UNNAMED: table} if len(table) else {}
     if stock is not None and stock not in stocks:
         raise InputError(f"Parameter stock: {stock} is not in the file. {suggest(stock, stocks)}")
     return stocks if stock is None else {stock: stocks[stock]}

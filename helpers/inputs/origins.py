@@ -9,6 +9,11 @@ from helpers.workspace import shipped
 KEYWORDS = ("auto", "published", "public", "example")
 
 
+def keyword(source: str) -> str:
+    """A keyword in any case, such as Published, as itself. A path is left as it is."""
+    return source.strip().casefold() if source.strip().casefold() in KEYWORDS else source
+
+
 def exists(name: str, source: str) -> bool:
     """Whether the table has such a source, and it is on this computer."""
     if source == "public":
@@ -19,7 +24,11 @@ def exists(name: str, source: str) -> bool:
 def split_sheet(source: str) -> tuple[Path, str]:
     """book.xlsx#Sheet as a path and a sheet name."""
     path, _, sheet = source.rpartition("#")
-    return (Path(path), sheet) if path.lower().endswith((".xlsx", ".xlsm")) else (Path(source), "")
+    return (
+        (Path(path), sheet)
+        if path.lower().endswith((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"))
+        else (Path(source), "")
+    )
 
 
 def resolve(inputs: Mapping[str, str | None]) -> dict[str, str | None]:
@@ -27,7 +36,8 @@ def resolve(inputs: Mapping[str, str | None]) -> dict[str, str | None]:
     resolved: dict[str, str | None] = {}
     order: tuple[str, ...] = ("published", "public", "example")
     followers = {"published": order[:2], "public": ("public", "published"), "example": ("example",)}
-    for name, source in inputs.items():
+    for name, given in inputs.items():
+        source = given and keyword(given)
         resolved[name] = next((s for s in order if exists(name, s)), None) if source == "auto" else source
         if len(resolved) == 1:
             order = followers.get(resolved[name] or "", ())

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Kind = Literal["text", "year", "age", "count", "fraction", "number"]
 FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
@@ -11,7 +11,7 @@ FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1800, 2200, 12
 
 def plain(name: object) -> str:
     """A heading without case, accents, spacing, punctuation or a bracketed unit."""
-    text = unicodedata.normalize("NFKD", str(name)).casefold()
+    text = unicodedata.normalize("NFKD", re.sub("[⁰¹²³⁴-⁹ᵃ-ᵍ]", "", str(name))).casefold()
     return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]", "", text))
 
 
@@ -48,3 +48,20 @@ class Table:
     def names(self) -> list[str]:
         """The columns that the tidy table always has."""
         return [column.name for column in self.columns if not column.pattern]
+
+
+def tidy_name(column: Column, heading: str) -> str:
+    """A declared name, or for a pattern its prefix and the rest of the heading: Cov PDO is cov_pdo."""
+    if not column.pattern:
+        return column.name
+    prefix = column.name.split("_")[0]
+    return f"{prefix}_{re.sub(r'[^a-z0-9]+', '_', heading.casefold()).strip('_').removeprefix(prefix).strip('_')}"
+
+
+def typed(frame: Any, table: Table) -> Any:
+    """A DataFrame with every declared column in order, text as text and the rest as numbers, sorted by the keys."""
+    frame = frame.reindex(columns=table.names + sorted(set(frame) - set(table.names)))
+    kinds = {column.name: column.kind for column in table.columns}
+    frame = frame.astype({name: "str" if kinds.get(name) == "text" else float for name in frame})
+    whole = [name for name in table.keys if kinds[name] in ("year", "age") and frame[name].notna().all()]
+    return frame.astype(dict.fromkeys(whole, int)).sort_values(list(table.keys), kind="stable")

@@ -1,13 +1,15 @@
 """From tidy tables to the series that models take."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
-from helpers.errors import InputError
+from helpers.errors import InputError, suggest
 
 FURTHEST_AHEAD = 5
+UNNAMED = "Unnamed stock"  # what a season file may call the one stock of a table without names
 
 
 def years_to(season: int, observed: pd.Series) -> pd.RangeIndex:
@@ -45,3 +47,12 @@ def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> l
         for close in difflib.get_close_matches(name.casefold(), alike, n=1, cutoff=0.8):
             raise InputError(f"Parameter {parameter}: {name} is not in the data. Did you mean {free[close]}?")
     return [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []
+
+
+def check_thresholds(thresholds: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """The thresholds by stock, refused if one is for a stock that is not known."""
+    known = list(known)
+    checked = {known[0] if name == UNNAMED and len(known) == 1 else name: levels for name, levels in thresholds.items()}
+    for stock in set(checked) - set(known):
+        raise InputError(f"Parameter thresholds: there is no stock called {stock}. {suggest(stock, known)}")
+    return checked

@@ -13,9 +13,10 @@ from helpers.distributions.predictive import Predictive
 from helpers.distributions.scales import log_count
 from helpers.inputs.series import covariates as columns_starting
 from helpers.models import recruitment, regression, sibling, timeseries
-from helpers.stocks.stock import Stock
+from helpers.stocks.stock import LEAST_YEARS, Stock
 
 Model = Callable[[Stock], Any]  # gives a Predictive, None, or a dictionary of Predictives by name
+FAR_OUTSIDE = "far outside its range"
 REFITTED_YEARS = 15  # hindcasts of the slow models, unless `forecast` is given hindcast_years
 
 
@@ -275,8 +276,17 @@ def each_covariate(stock: Stock) -> dict[str, Predictive]:
             fits = recruitment.power(stock.returns, {"spawners": stock.parents}, {name: values}, **stock.fitting)
         else:
             fits = regression.expanding(log_count(stock.returns), {name: values}, **stock.fitting)
-        found[name] = fits.predictive()
+        found[name] = _within_range(fits.predictive(), name, values, stock)
     return found
+
+
+def _within_range(forecast: Predictive, name: str, values: pd.Series, stock: Stock) -> Predictive:
+    """Without the season, if its covariate lies outside the fitted values by more than their whole range."""
+    fitted, now = values[stock.returns.notna()].dropna(), values.iloc[-1]
+    low, high = fitted.min(), fitted.max()
+    if len(fitted) < LEAST_YEARS or not (now < 2 * low - high or now > 2 * high - low):
+        return forecast
+    return forecast.unless(stock.years == stock.season, f"{name} is {now:g}, {FAR_OUTSIDE} of {low:g} to {high:g}")
 
 
 def each_predictor(stock: Stock) -> dict[str, Predictive]:

@@ -319,6 +319,6 @@ class Goals(Mapping[str, Goal]):
 def _unfit(stock: Stock) -> str:
     if stock.columns["spawners"].isna().all() or stock.quantity == "escapement":
         return "they need spawners, and returns that include the catch"
-    if not (stock.ages or stock.ages_at_return or stock.quantity == "recruits"):
+    if not (stock.ages or stock.ages_at_return or stock.quantity == "recruits" or "recruits" in stock.columns):
         return "without ages, they need age_at_return"
     return ""

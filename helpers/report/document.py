@@ -11,13 +11,14 @@ import pandas as pd
 
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
 from helpers.distributions.predictive import NINE_LEVELS
-from helpers.errors import InputError, suggest
-from helpers.forecasts import tables
+from helpers.errors import InputError
+from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
 from helpers.formats import rows
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
-from helpers.inputs.series import check_names, wide, years_to
+from helpers.inputs.reading import IN_DOUBT
+from helpers.inputs.series import check_names, check_thresholds, wide, years_to
 from helpers.inputs.tables import TABLES
 from helpers.models.goals import Goals
 from helpers.parameters import Settings, read_settings
@@ -32,6 +33,7 @@ from helpers.stocks.names import vouch_for
 from helpers.workspace import run_folder
 
 MEASURES = ("count", "fraction")  # a row with none of these, such as an age still at sea, adds no year of data
+MOST_ALARMS = 3
 RUN_ALL = "Choose Run, Run All Cells."
 SESSION.watch()
 
@@ -60,6 +62,7 @@ class Report(page.Page):
         self.headline = ""
         self._quantities: dict[str, str] = {}
         self._caveats: dict[Any, list[str]] = {}  # by what they came from, so that a cell run again replaces its own
+        self._alarms: dict[str, list[str]] = {}  # by stock; they stand beside the headline
         self._covariates: dict[str, tuple[pd.DataFrame, Source]] = {}
         self._explorers: dict[str, Explorer] = {}
         self._first_run = len(SESSION.runs) - 1
@@ -134,6 +137,10 @@ class Report(page.Page):
             self._caveats["names", parameter] = check_names(parameter, self.settings.values[parameter], names)
             vouch_for(self.settings.values[parameter])
 
+    def check_thresholds(self, *known: Iterable[str]) -> None:
+        """Refuse, before any work is done, a threshold for a stock or total that is not among these."""
+        check_thresholds(self.settings.values["thresholds"], dict.fromkeys(name for each in known for name in each))
+
     def show_data(self, stocks: Stocks | None = None, gaps: bool = False) -> None:
         """Each input with its source, and what was corrected or is in doubt; then the stocks made from them."""
         records = {}
@@ -150,6 +157,8 @@ class Report(page.Page):
             }
         self.table(rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
         self.bullets(f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes)
+        notes = [note for source in self.inputs.sources.values() for note in source.notes]
+        self._caveats["doubts"] = [note.removeprefix(IN_DOUBT) for note in notes if note.startswith(IN_DOUBT)]
         if stocks is None:
             return
         self._take_season(stocks.season)
@@ -198,6 +207,7 @@ class Report(page.Page):
                 name, quantity or stock.quantity, "total", forecasts[name], since or stock.first_hindcast, brief
             )
         self.forecasts |= {name: forecasts[name] for name in main}
+        self._alarms |= {name: sanity.alarms(forecasts.outlooks[name]) for name in main}
         reasons = {name: why for name, why in forecasts.reasons().items() if name in main or name not in forecasts}
         self._caveats[tuple(main), tuple(forecasts.skipped)] = [*forecasts.notes(), *remarks.no_forecast(reasons)]
 
@@ -261,8 +271,19 @@ class Report(page.Page):
         self._check_current()
         if self._variables is not None and self._follows_another and not self.results.blocks:
             raise InputError(f"Nothing has been worked out since the parameters changed. {RUN_ALL}")
-        self.headline = self._labelled(headline)
+        alarms = [alarm for each in self._alarms.values() for alarm in each]
+        self._caveats["alarms"] = alarms
+        rest = [f"The caveats have {len(alarms) - MOST_ALARMS} more such."] * (len(alarms) > MOST_ALARMS)
+        warning = " ".join(["Check this:", *alarms[:MOST_ALARMS], *rest]) if alarms else ""
+        self.headline = " ".join(filter(None, [self._labelled(headline), warning, self._fix()]))
         self.say(self.headline, *sentences)
+
+    def _fix(self) -> str:
+        """What to do, if no stock has a forecast."""
+        is_goal = "goal" in self.name  # whose answer is no forecast
+        if is_goal or not self.forecasts or any(not found.why for found in self.forecasts.values()):
+            return ""
+        return sanity.no_forecast_fix(self.forecasts)
 
     def verdict(self, stock: str, subject: str, coverage: float = 0.8) -> str:
         """A sentence on one recorded forecast, with its outcome if that is known."""
@@ -270,10 +291,7 @@ class Report(page.Page):
 
     def show_chances(self, thresholds: Mapping[str, float | list[float]]) -> None:
         """The chance of exceeding each threshold that a manager named."""
-        for stock in set(thresholds) - set(self.forecasts):
-            raise InputError(
-                f"Parameter thresholds: there is no stock called {stock}. {suggest(stock, self.forecasts)}"
-            )
+        thresholds = check_thresholds(thresholds, self.forecasts)
         self.table(tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold.")
         self.say("" if thresholds else "For the chance of exceeding any level, name it in the thresholds parameter.")
 
@@ -361,7 +379,8 @@ class Report(page.Page):
         folder = run_folder()
         if folder is not None:
             self.results.write(folder, self.simulated)
-            (folder / "summary.json").write_text(json.dumps({"year": self.season, "headline": self.headline}), "utf-8")
+            summary = {"year": self.season, "headline": self.headline, "empty": bool(self._fix())}
+            (folder / "summary.json").write_text(json.dumps(summary), "utf-8")
             return
         files = {path: self.inputs.sources[name] for name, path in self.inputs.originals.items()}
         files |= {Path(file.partition("#")[0]): source for file, (_, source) in self._covariates.items()}

@@ -1,5 +1,6 @@
 """From a table of returns, or a brood table, to its stocks."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,9 +9,11 @@ from helpers.distributions.totals import observed_total
 from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs.one_stock import counted_years, history, rows_by_stock
 from helpers.inputs.series import yearly, years_to
+from helpers.stocks import life
 from helpers.stocks.stock import SHARES, Stock
 
 KEYS = ["stock", "year", "age"]
+OLDEST_USUAL = 6
 
 
 class Built(NamedTuple):
@@ -83,24 +86,37 @@ def on_the_tables_years(
 def on_their_own_years(table: pd.DataFrame, stock: str | None, season: int | None, quantity: str) -> Built:
     """Each stock from its own first year. One whose returns stop before the others' ends with its own next year."""
     tables = rows_by_stock(table, stock)
-    lasts = {name: _next_year(rows) - 1 for name, rows in tables.items() if _with_returns(rows).size}
-    if not lasts:
+    lives = {name: life.of(_as_returns(rows)) for name, rows in tables.items() if _with_returns(rows).size}
+    if not lives:
         raise InputError(f"The table has no returns{f' for {stock}' if stock else ''}. Fill them in.")
-    latest = max(lasts.values())
-    season = season or latest + 1
+    latest = max(each.last for each in lives.values())
+    is_latest = season is None
+    season = season or min(each.next for each in lives.values() if each.next > latest)
     years_to(season, pd.concat([_years(rows) for rows in tables.values()]))  # refuses a season out of reach
 
     stocks, skipped = {}, {}
     for name, rows in tables.items():
-        if name not in lasts:
+        if name not in lives:
             skipped[name] = "it has no returns"
         elif (first := int(_years(rows).min())) >= season:
             skipped[name] = f"its data start in {first}"
         else:
-            early = lasts[name] < min(latest, season - 1)
-            years = pd.RangeIndex(first, (lasts[name] + 1 if early else season) + 1, name="year")
-            stocks[name] = _stock(name, rows, years, quantity, f"its returns end in {lasts[name]}" if early else "")
+            years, ended = lives[name].years(first, season, latest)
+            stocks[name] = lives[name].applied(_stock(name, rows, years, quantity, ended))
+            if is_latest and lives[name].note:  # the benchmarks still take every complete brood
+                later = _stock(name, rows, pd.RangeIndex(first, _next_year(rows) + 1, name="year"), quantity)
+                recruits = lives[name].applied(later).broods["recruits"]
+                stocks[name] = replace(stocks[name], columns=stocks[name].columns.assign(recruits=recruits))
     return Built(stocks, season, skipped)
+
+
+def _as_returns(rows: pd.DataFrame) -> pd.DataFrame:
+    """Years of return down, and ages across. The total has the age 0."""
+    if is_brood_table(rows.drop(columns="year")) and rows["return"].isna().all():
+        broods = by_age(rows.set_index("year"))
+        return pd.DataFrame({age: fish.set_axis(fish.index + age) for age, fish in broods.items()})
+    counted = rows.dropna(subset="return").fillna({"age": 0}).astype({"age": int})
+    return counted.pivot(index="year", columns="age", values="return")
 
 
 def _with_returns(rows: pd.DataFrame) -> pd.Series:
@@ -119,9 +135,14 @@ def _next_year(rows: pd.DataFrame) -> int:
 
 
 def _stock(name: str, rows: pd.DataFrame, years: pd.Index, quantity: str, ended: str = "") -> Stock:
-    others = rows.drop(columns=["stock", "age", "return"]).filter(regex=r"^(?!age_\d+$|cov_|pred_|brood_year$)")
+    others = rows.drop(columns=["stock", "age", "return"]).filter(
+        regex=r"^(?!age_\d+$|cov_|pred_|brood_year$|freshwater_age$)"
+    )
     columns = others.select_dtypes("number").astype({"spawners": float, "juveniles": float})
     columns = columns.groupby("year").first().reindex(years)
+    if "recruits" in columns and (_with_returns(rows) >= years[-1]).any():  # a past season knew only older broods
+        columns["recruits"] = columns["recruits"].where(years < years[-1] - OLDEST_USUAL)
+    columns = columns.drop(columns=["recruits"] * ("recruits" in columns and not columns["recruits"].count()))
     labels = {}
     for label, texts in others.select_dtypes(exclude="number").items():
         if texts.notna().any():
@@ -142,6 +163,10 @@ def _stock(name: str, rows: pd.DataFrame, years: pd.Index, quantity: str, ended:
         notes = [*notes, f"A {quantity} of zero has no logit, so it is treated as a gap."]
     total = total.where(total > 0) if quantity in SHARES else total
     ages = tuple(past.by_age)
-    return Stock(
+    stock = Stock(
         name, total, past.by_age, columns, quantity, labels, ages, past.extras, ended=ended, notes=tuple(notes)
     )
+    if "freshwater_age" not in rows:
+        return stock
+    winters = rows.dropna(subset=["age", "freshwater_age"]).groupby("age")["freshwater_age"].first()
+    return replace(stock, sea_entry_by_age={int(age): int(count) + 1 for age, count in winters.items()})

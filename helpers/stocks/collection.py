@@ -38,6 +38,7 @@ class Stocks(Mapping[str, Stock]):
     quantity    What is forecast. "survival" is worked on the logit scale, and "recruits" are by brood year
     stock       One stock to take from the table, or a name for a table without names
     covariates  The cov_ columns to keep, by their bare names. By default, all
+    columns     For a file, what its columns are where their headings leave doubt, as {"Year": "brood_year"}
     same_years  Put every stock on the table's years. Otherwise each has its own, and may end early
     needed      If False, the table may be empty, or out of the season's reach. This implies `same_years`
     """
@@ -52,12 +53,15 @@ class Stocks(Mapping[str, Stock]):
         quantity: str | None = None,
         stock: str | None = None,
         covariates: list[str] | None = None,
+        columns: Mapping[str, str] | None = None,
         same_years: bool = False,
         needed: bool = True,
     ) -> None:
-        frame = table if isinstance(table, pd.DataFrame) else load({"data": str(table)})["data"]
+        frame = table if isinstance(table, pd.DataFrame) else load({"data": str(table)}, columns=columns)["data"]
         season = season or frame.attrs.get("season")
         quantity = quantity or frame.attrs.get("quantity", "return")
+        stand_in = frame.attrs.get("name")  # of the file or sheet, for a table that names no stock
+        stock = stock or (stand_in if stand_in and frame["stock"].isna().all() else None)
         frame = building.standard(with_covariates(frame, covariates), returns, spawners)
         if same_years or not needed:
             built = building.on_the_tables_years(frame, stock, season, quantity, needed)
@@ -168,7 +172,7 @@ class Stocks(Mapping[str, Stock]):
             if adult_ages is not None:
                 by_age = stock.by_age.reindex(columns=sorted({*stock.by_age, *adult_ages}))
                 total = observed_total(by_age[list(adult_ages)])
-                stock = replace(stock, by_age=by_age, ages=tuple(adult_ages), total=total)
+                stock = replace(stock, by_age=by_age, ages=tuple(adult_ages), patchy=(), total=total)
             return replace(stock, **given)
 
         return self.each(described)
@@ -207,7 +211,9 @@ class Stocks(Mapping[str, Stock]):
             emptied = [age for age in by_age if stock.by_age[age].count() and not by_age[age].count()]
             by_age = by_age.drop(columns=emptied if len(emptied) < by_age.shape[1] else [])
             ages = tuple(age for age in stock.ages if age in by_age)
-            return replace(short, by_age=by_age, ages=ages, total=observed_total(by_age[list(ages)]))
+            patchy = tuple(age for age in stock.patchy if age in ages)
+            total = observed_total(by_age[list(ages)].fillna(dict.fromkeys(patchy, 0)))
+            return replace(short, by_age=by_age, ages=ages, patchy=patchy, total=total)
 
         return self.each(shortened)
 
@@ -222,7 +228,7 @@ class Stocks(Mapping[str, Stock]):
 
     def without_ages(self) -> Self:
         """As totals alone."""
-        return self.each(lambda stock: replace(stock, ages=(), by_age=stock.by_age[[]]))
+        return self.each(lambda stock: replace(stock, ages=(), patchy=(), by_age=stock.by_age[[]]))
 
     def on_line(self, year: int) -> Self:
         """Pink salmon in odd years or in even ones, up to this year. A stock with no run on that line is skipped."""

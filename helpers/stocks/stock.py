@@ -41,6 +41,8 @@ class Stock:
     columns_by_age: Mapping[Any, pd.DataFrame] = field(default_factory=dict)  # covariates given age by age
     ages_at_return: tuple[int, ...] = ()  # the usual ones, for a stock without ages
     age_at_sea_entry: int | None = None
+    sea_entry_by_age: Mapping[int, int] = field(default_factory=dict)  # the same, where the table's ages tell it
+    patchy: tuple[int, ...] = ()  # rare ages with gaps, which count as none in a total
     left_out: tuple[int, ...] = ()  # return years that models are not fitted to
     ended: str = ""  # why it stops short of the other stocks' season
     vintages: Mapping[int, "Stock"] = field(default_factory=dict)  # as known in each year, if that differs
@@ -72,7 +74,7 @@ class Stock:
 
     @property
     def first_hindcast(self) -> int | None:
-        return self.season - self.hindcast_years if self.hindcast_years else None
+        return self.season - self.hindcast_years * self.step if self.hindcast_years else None
 
     @property
     def scale(self) -> Scale:
@@ -130,7 +132,7 @@ class Stock:
         `age` is the years from spawning to sea entry, if the stock's life history does not give it: 1 for pink,
         chum and ocean-type chinook, and 2 for coho and most sockeye.
         """
-        entry = self.age_at_sea_entry if age is None else age
+        entry = age if age is not None else self.sea_entry_by_age.get(self.age, self.age_at_sea_entry)  # type: ignore[arg-type]
         if entry is None:
             raise InputError(f"When does {self.name} go to sea? Give the age, as in stock.at_sea_entry(sst, age=2).")
         if not self._ages_back:
@@ -155,14 +157,21 @@ class Stock:
 
     @property
     def broods(self) -> pd.DataFrame:
-        """Each brood's spawners, and its recruits if it was complete before the season."""
+        """Each brood's spawners, and its recruits if it was complete before the season, with no year left out."""
         known = self.hiding_outcome()
+        out = pd.Series(self.years.isin(self.left_out), self.years)
+        known = replace(known, total=known.total.mask(out), by_age=known.by_age.mask(out, axis=0))
         if self.ages:
-            recruits = known.recruits_by_age.sum(axis=1, skipna=False)
+            by_age = known.recruits_by_age
+            returned = {age: by_age[age].fillna(0).where(self.years + age < self.season) for age in self.patchy}
+            recruits = pd.DataFrame({**by_age, **returned}).sum(axis=1, skipna=False)
         elif len(self._ages_back) == 1:
             recruits = self.years_before(known.total, -self._ages_back[0])
         else:
             recruits = self.total * np.nan
+        if "recruits" in self.columns:  # whole broods, where the table has no ages for them
+            touched = [year - age for year in self.left_out for age in self.ages or (0,)]
+            recruits = recruits.fillna(self.columns["recruits"].mask(self.years.isin(touched)))
         return pd.DataFrame({"spawners": self.columns["spawners"], "recruits": recruits}).rename_axis("brood_year")
 
     def at(self, age: int | str) -> Self:

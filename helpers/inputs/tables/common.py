@@ -16,8 +16,10 @@ AGE = Column("age", "age", "Total age in years", aliases=("age class",))
 RETURN = Column("return", "count", "Catch plus escapement", aliases=("returns", "total return", "run"))
 AREA = Column("area", "text", "Statistical Area, such as 12")
 FISHERY = Column("fishery", "text", "Fishery name")
-COVARIATES = Column("cov_NAME", "number", "Any number of covariates", required=False, pattern="cov.+")
-PREDICTORS = Column("pred_NAME", "count", "Any number of return-rate predictors", False, pattern="pred.+")
+COVARIATES = Column("cov_NAME", "number", "Any number of covariates", required=False, pattern="cov(?!er|e$).+")
+PREDICTORS = Column(
+    "pred_NAME", "count", "Any number of return-rate predictors", False, pattern="pred(?!ict(ed|ion)|at).+"
+)
 OFFICIAL = Table(
     "Official median forecasts of past years, to score beside ours",
     ("stock", "year"),

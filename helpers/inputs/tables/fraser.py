@@ -14,7 +14,12 @@ FRASER = {
             BROOD,
             optional("timing_group", "text", "Run-timing group; once per stock is enough"),
             optional("spawners", "count", "Adult spawners of both sexes"),
-            Column("effective_females", "count", "Effective female spawners", aliases=("efs",)),
+            Column(
+                "effective_females",
+                "count",
+                "Effective female spawners",
+                aliases=("efs", "total broodyr EFS", "eff", "femelles efficaces"),
+            ),
             optional("juveniles", "count", "Smolts or fry"),
             optional("age_3", "count", "Recruits at age 3, for ocean-type stocks such as Harrison"),
             Column("age_4", "count", "Recruits at age 4"),

@@ -1,0 +1,70 @@
+"""Checks on the answer: a forecast far outside all that a stock has done is not to be trusted."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from helpers.distributions.comparison import Comparison
+from helpers.distributions.predictive import MIDDLE, Predictive
+from helpers.forecasts.outlook import Outlook
+from helpers.formats import listed, number
+from helpers.models.catalogue import FAR_OUTSIDE
+from helpers.stocks.stock import LEAST_YEARS, Stock
+
+# Times the largest total seen, and parts of the smallest. Runs collapse further than they soar.
+WILD = (5, 25)  # such a model is not recommended, and is left out of an ensemble
+DOUBTFUL = (2, 5)  # such a forecast is flagged beside the headline
+
+
+def _outside(stock: Stock, median: float, limits: tuple[int, int]) -> str:
+    """How a median lies outside the stock's past totals; empty if it does not."""
+    past = stock.total.to_numpy()[:-1]
+    past = past[np.isfinite(past)]
+    if len(past) < LEAST_YEARS or not past.max() > 0:
+        return ""
+    if median > limits[0] * past.max():
+        return f"{number(median / past.max(), 2)} times the largest seen ({number(past.max(), 3)})"
+    if stock.age == "total" and median < past.min() / limits[1]:
+        return f"far below the smallest seen ({number(past.min(), 3)})"
+    return ""
+
+
+def tamed(stock: Stock, models: Mapping[str, Predictive]) -> dict[str, Predictive]:
+    """The models, without the season's forecast of any that is wild. If all are, there is nothing better."""
+    made = [name for name, model in models.items() if len(model.years) and not model.why(stock.season)]
+    medians = {name: models[name].values[models[name].years.get_loc(stock.season), MIDDLE] for name in made}
+    wild = [name for name in made if _outside(stock, medians[name], WILD)]
+    if len(wild) == len(made):
+        return dict(models)
+    return dict(models) | {name: models[name].unless(models[name].years == stock.season, "wild") for name in wild}
+
+
+def alarms(outlook: Outlook) -> list[str]:
+    """What a reader of the headline must be told about one stock."""
+    stock, total = outlook.stock, outlook.total
+    if total is None or stock.ended:
+        return []
+    found = []
+    if how := _outside(stock, total.forecast, DOUBTFUL):
+        found.append(f"The forecast for {stock.name} is {how}.")
+    wild = [name for name, model in total.models.items() if _outside(stock, model.values[-1, MIDDLE], WILD)]
+    if wild := [name for name in wild if name != total.best]:
+        found.append(f"For {stock.name}, {listed(wild)} gave a forecast far outside all seen, and was not recommended.")
+    for comparison in outlook.series.values():
+        for name, model in comparison.models.items():
+            if FAR_OUTSIDE in (why := model.why(stock.season).rpartition(": ")[2]):
+                found.append(f'For {stock.name}, {why}, so the model "{name}" was not used.')
+    return list(dict.fromkeys(found))
+
+
+def no_forecast_fix(forecasts: Mapping[str, Comparison]) -> str:
+    """What to do when no stock has a forecast."""
+    first = next(iter(forecasts.values()))
+    lasts = [found.observed.last_valid_index() or 0 for found in forecasts.values()]
+    if "returns only in" in first.why:
+        return f"Set the season parameter to {first.season + 1}."
+    if max(found.observed.count() for found in forecasts.values()) < 4:
+        return "A forecast needs at least three or four years of returns before its season. Add earlier years."
+    if max(lasts) < first.season - 1:
+        return f"Add the returns up to {first.season - 1}, or set the season parameter to {max(lasts) + 1}."
+    return "Fill the gaps in the latest years, which the report's section on the data lists."

@@ -1,0 +1,200 @@
+"""Reading any table of returns into the tidy one: a row for each stock, year of return and age."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.errors import InputError
+from helpers.inputs import checks
+from helpers.inputs.answers import Answers
+from helpers.inputs.reading import Reading, stand_in_name
+from helpers.inputs.returns import roles as proposing
+from helpers.inputs.returns.counts import KEYS, Counts, gather
+from helpers.inputs.returns.roles import Roles
+from helpers.inputs.returns.rows import NO_AGE, YEAR, read_rows
+from helpers.inputs.returns.totals import Returns, settle
+from helpers.inputs.returns.years import are_broods
+from helpers.inputs.schema import typed
+from helpers.inputs.shapes import one_table
+from helpers.inputs.tables import ANY_STOCK
+from helpers.inputs.values import Values, unit_name
+from helpers.inputs.vocabulary import FISH, YEARS
+
+
+def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, codes: Iterable[object] = ()) -> Reading:
+    """Read the file, or raise an InputError with its faults or with a question about it."""
+    answers = answers or Answers()
+    knows, fits = partial(proposing.knows, answers=answers), partial(proposing.fits, answers=answers)
+    table = one_table(path, sheet, knows, fits, answers, "Return", "year, return")
+    meanings = {at: proposing.propose(heading, answers) for at, heading in enumerate(table.headings)}
+    numeric = [at for at, said in meanings.items() if said.age or said.role in (*FISH, *YEARS, "cov", "pred")]
+    roles = Roles(Values.of(table, answers, numeric, codes), meanings)
+    if not table.rows:
+        roles.values.finish()
+
+    quantity = proposing.forecastr_measure(roles)
+    season = _season(roles)
+    rows = read_rows(roles)
+    counts = gather(roles, rows)
+    returns = settle(roles, counts)
+    by_brood = are_broods(roles, rows, counts, returns, path.stem)
+    _blank_unreturned(roles, returns, by_brood)
+    frame = _long(roles, counts, returns, by_brood)
+    if frame["return"].isna().all():
+        raise InputError(f"{table.place}: the column of returns is empty. Fill it in.")
+
+    if returns.holds == "escapement":
+        quantity = "escapement"
+    elif by_brood and returns.ages is None and returns.other is None:
+        quantity = "recruits"
+    facts: dict[str, Any] = {"quantity": quantity or "return"} | ({"season": season} if season else {})
+    if not roles.stocks() and (frame["stock"] == "").all():
+        facts["name"] = stand_in_name(table, path)
+    unused = [roles.heading(at) or f"one with no heading (number {at + 1})" for at in roles.unused()]
+    table.notes += [f"Columns not used: {', '.join(unused)}."] * bool(unused)
+
+    frame = typed(frame.replace({"stock": {"": None}}), ANY_STOCK)
+    _doubt_the_whole(roles, frame, facts["quantity"])
+    unit = " and ".join(unit_name(power) for power in sorted(roles.values.powers)) or "fish"
+    reading = Reading.of(frame, table, _layout(returns, by_brood, bool(rows.notation)), unit, roles.values.doubts)
+    reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood)
+    return reading
+
+
+def _season(roles: Roles) -> int | None:
+    """ForecastR's Forecasting_Year."""
+    for at in roles.having("season"):
+        roles.used[at] = "season"
+        given = roles.values.read(at, YEAR).dropna()
+        if len(given):
+            return int(given.iloc[0])
+    return None
+
+
+def _blank_unreturned(roles: Roles, returns: Returns, by_brood: bool) -> None:
+    """Make a gap of each zero that only stands for fish still to come."""
+    before = [each for each in (returns.ages, returns.total) if each is not None]
+    if returns.ages is not None:
+        returns.ages = checks.by_stock(returns.ages, checks.without_unreturned if by_brood else _without_last_zeros)
+    if returns.total is not None:
+        returns.total = checks.by_stock(returns.total.to_frame(), _without_last_zeros).iloc[:, 0]
+    after = [each for each in (returns.ages, returns.total) if each is not None]
+    if any(np.sum(old.count()) > np.sum(new.count()) for old, new in zip(before, after, strict=True)):
+        roles.sheet.notes.append(
+            "Zeros for fish that had not yet returned, or came before the first count, were read as blank."
+        )
+
+
+def _without_last_zeros(fish: pd.DataFrame) -> pd.DataFrame:
+    """A stock that was never near zero does not end in zeros: they are a formula's sum of blanks."""
+    totals = fish.sum(axis=1, min_count=1).dropna()
+    counted = totals[totals > 0]
+    if len(counted) < 3 or counted.tail(3).min() < 50 or (totals.loc[: counted.index.max()].tail(8) == 0).any():
+        return fish
+    return fish.mask(pd.Series(fish.index > counted.index.max(), fish.index), axis=0)
+
+
+def _long(roles: Roles, counts: Counts, returns: Returns, by_brood: bool) -> pd.DataFrame:
+    """The rows by age, and a row for each year's total and spawners."""
+    yearly = pd.DataFrame({"return": returns.total}, counts.yearly.index, dtype=float)
+    if returns.other is not None:
+        is_recruits = returns.other.name != "run" and not by_brood
+        if is_recruits or by_brood:
+            roles.used |= dict.fromkeys(
+                counts.sources[str(returns.other.name)], "recruits" if is_recruits else "yearly run"
+            )
+            yearly["recruits" if is_recruits else "return"] = returns.other
+    if by_brood and returns.ages is not None:
+        yearly["return"] = np.nan if returns.other is None else returns.other
+    if by_brood and returns.total is not None and (returns.ages is not None or returns.other is not None):
+        without_ages = returns.total if returns.ages is None else returns.total[returns.ages.isna().all(axis=1)]
+        if (without_ages > 0).any():
+            yearly["recruits"] = without_ages[without_ages > 0]
+    if returns.holds != "escapement":
+        yearly["spawners"] = counts.yearly.get("spawners", np.nan)
+    if counts.parents is not None:
+        parents = counts.parents.rename(int, level="year")
+        yearly = yearly.reindex(yearly.index.union(parents.index)).assign(spawners=parents)
+
+    extras = counts.extras.drop(columns="freshwater").groupby([*KEYS, "age"]).first().reset_index()
+    of_years = extras[extras["age"] == NO_AGE].drop(columns="age").set_index(KEYS)
+    blocks = []
+    if returns.ages is not None:
+        aged = _with_fish(roles, returns.ages).rename_axis(columns="age").stack().rename("return").reset_index()
+        in_rows = (extras["age"] != NO_AGE).any()
+        aged = aged.merge(extras, "left", [*KEYS, "age"]) if in_rows else aged.join(of_years, KEYS)
+        if returns.freshwater:
+            aged["freshwater_age"] = [
+                returns.freshwater.get(key, np.nan) for key in zip(aged["stock"], aged["age"], strict=True)
+            ]
+        aged = aged[aged.drop(columns=[*KEYS, "age", "freshwater_age"], errors="ignore").notna().any(axis=1)]
+        blocks.append(aged.assign(year=aged["year"] + aged["age"] * by_brood))
+        of_years = of_years if in_rows and not by_brood else of_years[:0]
+    totals = yearly.join(of_years)
+    blocks.append((totals.dropna(how="all") if returns.ages is not None else totals).reset_index())
+    frame = pd.concat(blocks, ignore_index=True).reindex(
+        columns=dict.fromkeys(name for block in blocks for name in block)
+    )
+    if "group" in counts.groups:
+        groups = counts.groups.dropna().drop_duplicates()
+        for stock in groups["stock"][groups["stock"].duplicated()][:1]:
+            named = ", ".join(groups["group"][groups["stock"] == stock])
+            raise InputError(f"{roles.sheet.place}: {stock} is in more than one group: {named}. Give it one.")
+        frame["group"] = frame["stock"].map(groups.set_index("stock")["group"])
+    return frame
+
+
+def _with_fish(roles: Roles, ages: pd.DataFrame) -> pd.DataFrame:
+    """Without each stock's youngest and oldest ages, where those never have a fish."""
+
+    def trimmed(fish: pd.DataFrame) -> pd.DataFrame:
+        seen = fish.columns[(fish > 0).any()]
+        return fish.loc[:, seen.min() : seen.max()] if len(seen) else fish
+
+    kept = checks.by_stock(ages, trimmed).sort_index(axis=1)
+    if empty := [str(age) for age in ages if age not in kept]:
+        roles.sheet.notes.append(f"Ages that never have a fish: {', '.join(empty)}.")
+    return kept
+
+
+def _doubt_the_whole(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
+    ages = frame.dropna(subset=["age", "return"])["age"].unique()
+    if len(ages) == 1 and ages[0] > 3:
+        roles.values.doubts.append(f"Age {ages[0]:.0f} is the only one, so it is taken as the whole return.")
+    if 1 in ages and frame["return"][frame["age"] == 1].sum() > checks.MINOR * frame["return"].sum():
+        roles.values.doubts.append("Many fish are age 1. Ages must count from spawning, and not from going to sea.")
+    if quantity == "return" and frame["spawners"].notna().any():
+        by_year = frame.fillna({"stock": ""}).groupby(KEYS)
+        fish = frame.dropna(subset="age") if len(ages) else frame
+        same = (fish.fillna({"stock": ""}).groupby(KEYS)["return"].sum() / by_year["spawners"].first()).dropna()
+        if len(same) > 5 and same.between(0.99, 1.01).mean() > 0.6:
+            roles.values.doubts.append(
+                "The returns equal the spawners, so they hold no catch, and benchmarks from them will be wrong."
+            )
+
+
+def _layout(returns: Returns, by_brood: bool, in_rows: bool) -> str:
+    rows = "A brood table" if by_brood else f"{returns.holds.capitalize()} by year"
+    if returns.ages is None:
+        return f"{rows}, without ages"
+    return f"{rows}, with ages in {'rows' if in_rows else 'columns'}"
+
+
+def _ages(frame: pd.DataFrame, returns: Returns) -> str:
+    ages = sorted(frame.dropna(subset="return")["age"].dropna().unique())
+    written = f", from {returns.notation} ages" if returns.notation not in ("", "total") else ""
+    return ", ".join(f"{age:.0f}" for age in ages) + written if ages else ""
+
+
+def _columns(roles: Roles, by_brood: bool) -> list[str]:
+    taken: dict[str, list[str]] = {}
+    for at, what in sorted(roles.used.items()):
+        if what in ("year", "brood year") and len(roles.years()) == 1:
+            what = "brood year" if by_brood else "year of return"
+        what = ("recruits" if by_brood else "return") if what == "total" else what
+        taken.setdefault(what, []).append(roles.heading(at))
+    return [f"{', '.join(headings)} = {what}" for what, headings in taken.items()]

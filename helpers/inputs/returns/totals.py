@@ -1,0 +1,331 @@
+"""Step 4: test the ages against their totals, and settle what the return is."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from helpers.inputs import checks
+from helpers.inputs.ages import UNKNOWN
+from helpers.inputs.returns.counts import AgeSet, Counts, ratio
+from helpers.inputs.returns.roles import Roles
+from helpers.inputs.vocabulary import TOTALS, meaning
+
+CLOSE = 0.1  # ages within this fraction of a total are that total's
+SAMPLES = ("a", "n", "x", "sample", "samples", "sampled", "aged")
+
+
+@dataclass
+class Returns:
+    """The fish to forecast, on the file's own years."""
+
+    total: pd.Series | None = None
+    role: str = ""  # of that total, or else of the ages
+    ages: pd.DataFrame | None = None  # by stock and year, with a column for each total age
+    freshwater: dict[tuple[str, int], int] = field(default_factory=dict)  # the usual one, by stock and total age
+    notation: str = ""
+    holds: str = "returns"
+    is_yearly: bool = False  # it is the sum of one year's catch and escapement
+    other: pd.Series | None = None  # a second total: the yearly run beside a brood's recruits, or the reverse
+    column: int | None = None
+
+
+def settle(roles: Roles, counts: Counts) -> Returns:
+    yearly = counts.yearly
+    for each in counts.sets:  # catch and escapement by age also give their yearly totals
+        if each.role in ("spawners", "catch") and each.role not in yearly and not each.in_percent:
+            yearly[each.role] = _row_sums(each.classes)
+            counts.sources[each.role] = each.columns
+    roles.used |= dict.fromkeys(counts.sources.get("spawners", ()), "spawners")
+    totals = {role: yearly[role] for role in ("run", "return", "total", "recruits") if role in yearly}
+    if "total" in totals and "spawners" in yearly and "catch" not in yearly and _is_subtotal(roles, counts):
+        del totals["total"]
+    chosen = _chosen_set(roles, counts, totals)
+    returns = _from_ages(roles, counts, chosen, totals) if chosen else Returns()
+    if returns.ages is None and returns.total is None:
+        returns = _from_totals(roles, counts, totals)
+
+    if returns.role in counts.sources and returns.total is not None:
+        returns.column = counts.sources[returns.role][0]
+        roles.used |= dict.fromkeys(counts.sources[returns.role], "total")
+    rest = [role for role in totals if role != returns.role or returns.total is None]
+    whole = returns.total if returns.total is not None else _row_sums(returns.ages)
+    for role in rest:
+        is_pair = {role, returns.role} in (
+            {"run", "recruits"},
+            {"run", "return"},
+            {"return", "recruits"},
+            {"run", "total"},
+        )
+        if (is_pair or returns.total is None) and returns.other is None and not _agree(totals[role], whole):
+            returns.other = totals[role].rename(role)
+    if {"catch", "spawners"} <= set(yearly):
+        returns.is_yearly |= _agree(yearly["catch"] + yearly["spawners"], whole)
+    checks.check_scale(roles.values, whole)
+    return returns
+
+
+def _row_sums(classes: pd.DataFrame) -> pd.Series:
+    """The sum of the classes, where every major one is known."""
+    major = classes.loc[:, (checks.shares_of(classes) > checks.MINOR).to_numpy()]
+    return classes.sum(axis=1, min_count=1).mask(major.isna().any(axis=1))
+
+
+def _agree(one: pd.Series, other: pd.Series, within: float = 0.03) -> bool:
+    """Whether two series are the same in most of the years that they share."""
+    both = pd.concat([one, other], axis=1).dropna()
+    first, second = both.iloc[:, 0], both.iloc[:, 1]
+    return bool(len(both)) and bool(((first - second).abs() <= within * second).mean() > 0.6)
+
+
+def _is_subtotal(roles: Roles, counts: Counts) -> bool:
+    """Whether a bare Total is only the total of the spawners."""
+    return _agree(counts.yearly["total"], counts.yearly["spawners"], 0.001) and not counts.sets
+
+
+def _chosen_set(roles: Roles, counts: Counts, totals: dict[str, pd.Series]) -> AgeSet | None:
+    """The columns that hold the return by age."""
+    filled = [each for each in counts.sets if each.classes.notna().any(axis=None)]
+    own = [each for each in filled if each.role in ("", *TOTALS)]
+    fish = [each for each in own if not each.in_percent]
+    parts = {each.role: each for each in filled if each.role in ("spawners", "catch") and not each.in_percent}
+    if len(fish) > 1:
+        matching = [each for each in fish if any(_agree(_row_sums(each.classes), total) for total in totals.values())]
+        named = [each for each in fish if each.role and not each.prefix]
+        is_one = all(_agree(_row_sums(each.classes), _row_sums(fish[0].classes)) for each in fish)
+        together = _together(fish, "")
+        if not matching and any(_agree(_row_sums(together.classes), total) for total in totals.values()):
+            return together
+        if not (matching or len(named) == 1 or is_one):
+            raise _which_set(roles, fish)
+        return max(matching or named or fish, key=lambda each: len(each.columns))
+    if not fish and len(parts) == 2:
+        return _together([each for each in filled if each.role in parts and not each.in_percent], "run")
+    if not own and not totals and "spawners" in parts and "catch" not in counts.yearly:
+        return parts["spawners"]
+    return next(iter(fish + own), None)
+
+
+def _together(sets: list[AgeSet], role: str) -> AgeSet:
+    labels = sorted({label for each in sets for label in each.classes})
+    aligned = [each.classes.reindex(columns=pd.MultiIndex.from_tuples(labels), fill_value=0) for each in sets]
+    columns = [at for each in sets for at in each.columns]
+    return AgeSet(role, columns, sum(aligned), None, sets[0].notation)
+
+
+def _which_set(roles: Roles, sets: list[AgeSet]) -> Exception:
+    def named(columns: list[int]) -> dict[str, str]:
+        return {
+            roles.heading(at): f"age_{roles.meanings[at].age}" if roles.meanings[at].age else "return" for at in columns
+        }
+
+    options = [("they are to be added", named([at for each in sets for at in each.columns]))]
+    options += [
+        (f"it is the one with {roles.heading(each.columns[0])}", named(each.columns)) for each in reversed(sets)
+    ]
+    return roles.question("more than one set of columns could be the return by age.", *options)
+
+
+def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, pd.Series]) -> Returns:
+    classes, yearly = chosen.classes, counts.yearly
+    if not totals and {"catch", "spawners"} <= set(yearly) and (chosen.in_percent or chosen.prefix in SAMPLES):
+        totals = {"run": yearly["catch"] + yearly["spawners"]}
+        roles.used |= dict.fromkeys(counts.sources["catch"], "catch")
+    classes = _with_jacks(roles, counts, chosen, totals)
+    sums = classes.sum(axis=1, min_count=1)
+    role = min(totals, key=lambda role: _distance(sums, totals[role]), default="")
+    if chosen.in_percent and "recruits" in totals and chosen.role == "recruits":
+        role = "recruits"
+    total, share = totals.get(role), ratio(sums, totals[role]) if role else np.nan
+    names = ", ".join(map(roles.heading, chosen.columns[:3])) + ", ..." * (len(chosen.columns) > 3)
+    total_name = roles.heading(counts.sources[role][0]) if role in counts.sources else "the total"
+    holds = "escapement" if chosen.role == "spawners" else "returns"
+
+    is_sample = share < 1 - CLOSE and (chosen.prefix in SAMPLES or (share < 0.1 and classes.shape[1] > 2))
+    is_sample |= chosen.prefix == "a" and role == "run"
+    if chosen.in_percent or is_sample:
+        if total is None and "spawners" in yearly and "catch" not in yearly:
+            total, role, holds = yearly["spawners"], "spawners", "escapement"
+        if total is None:
+            raise roles.question(
+                f"{names} are shares, and no column gives their total.", ("HEADING is the total", {"HEADING": "return"})
+            )
+        whole = 100 if sums.median() > 1.5 else 1
+        if chosen.in_percent and not (is_sample and chosen.prefix == "a") and sums[sums > 0].median() < 0.97 * whole:
+            roles.values.doubts.append(
+                f"The shares {names} add up to less than the whole, so {total_name} is forecast without ages."
+            )
+            return Returns(total, role, holds=holds)
+        known = sums.where(sums > (0.9 * whole if chosen.in_percent and chosen.prefix != "a" else 0))
+        classes = classes.fillna(0).div(known, axis=0).mul(total, axis=0)
+        roles.used |= dict.fromkeys(chosen.columns, "shares by age" if chosen.in_percent else "age samples")
+        return _by_total_age(Returns(total, role, notation=chosen.notation, holds=holds), classes)
+
+    is_another_year = (
+        total is not None
+        and not _agree(sums, total, CLOSE)
+        and role in ("run", "return")
+        and (_agree(along_diagonals(classes), total, CLOSE))
+    )
+    if is_another_year:
+        total, role = None, "recruits"
+    elif share < 1 - CLOSE:
+        roles.values.doubts.append(
+            f"The ages ({names}) are only {share:.0%} of {total_name}, so that is forecast without ages."
+        )
+        return Returns(total, role)
+    elif share > 1 + CLOSE:
+        ages = ("the ages are wrong", dict.fromkeys(map(roles.heading, chosen.columns), "ignore"))
+        wrong = (f"{total_name} is not their total", {total_name: "ignore"})
+        raise roles.question(f"the ages ({names}) add up to {share:.1f} times {total_name}.", ages, wrong)
+    elif total is None:
+        _check_no_hidden_total(roles, counts, sums, chosen)
+    classes = _with_zeros(classes, chosen.dashes, total)
+    roles.used |= {at: "fish by age" for at in chosen.columns if at not in roles.used}
+    role = "recruits" if chosen.role == "recruits" and role != "run" else role or chosen.role
+    if total is not None and role not in counts.sources:
+        roles.used |= {
+            at: "total" for each in TOTALS for at in counts.sources.get(each, ()) if yearly[each].equals(total)
+        }
+    returns = Returns(total, role, notation=chosen.notation, holds=holds)
+    returns.is_yearly = chosen.role == "spawners"
+    return _by_total_age(returns, classes)
+
+
+def _distance(sums: pd.Series, total: pd.Series) -> float:
+    """How unlike two series are, whatever their scale."""
+    logs = np.log((sums / total).where((sums > 0) & (total > 0))).dropna()
+    return float((logs - logs.median()).abs().median() + abs(logs.median()) / 100) if len(logs) else np.inf
+
+
+def along_diagonals(classes: pd.DataFrame) -> pd.Series:
+    """Each year's return, if the rows are broods."""
+
+    def moved(rows: pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame({label: rows[label].set_axis(rows.index + np.ravel(label)[0]) for label in rows})
+
+    return _row_sums(checks.by_stock(classes, moved))
+
+
+def _with_jacks(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, pd.Series]) -> pd.DataFrame:
+    """The classes, with a column of jacks as the youngest if the total shows that it is one of them."""
+    classes = chosen.classes
+    for at in [at for at in counts.strangers if roles.meanings[at].role == "jacks" and not chosen.in_percent]:
+        youngest = min(age for age, _ in classes) - 1
+        jacks = counts.strangers[at] * 10 ** roles.values.fish_power(at)
+        sums = classes.sum(axis=1, min_count=1)
+        if any(_agree(sums + jacks, total, 0.002) for total in totals.values()):
+            roles.used[at] = f"age {youngest}"
+            return pd.concat([jacks.to_frame((youngest, UNKNOWN)), classes], axis=1)
+        if not totals:
+            heading = roles.heading(at)
+            options = (
+                ("they are not to be counted", {heading: "ignore"}),
+                (f"they are age {youngest}", {heading: f"age_{youngest}"}),
+            )
+            raise roles.question(f"{heading} has no age.", *options)
+    return classes
+
+
+def _check_no_hidden_total(roles: Roles, counts: Counts, sums: pd.Series, chosen: AgeSet) -> None:
+    """Ages with no total beside them are taken to be all the fish. Ask if another column casts doubt on that."""
+    for at, numbers in counts.strangers.items():
+        heading = roles.heading(at)
+        is_above = (numbers >= sums).where(numbers.notna() & sums.notna()).mean() > 0.95
+        if _agree(numbers, sums):
+            roles.used[at] = "total"
+        elif is_above and ratio(sums, numbers) > 0.1 and len(chosen.columns) < 3:
+            options = ("it is something else", {heading: "ignore"}), ("it is the total", {heading: "return"})
+            raise roles.question(f"{heading} is always more than the ages beside it.", *options)
+    is_bare = len(chosen.prefix) > 1 and not chosen.role and "age" not in roles.heading(chosen.columns[0]).casefold()
+    if is_bare and (chosen.notation == "total" or chosen.prefix in SAMPLES):
+        ages = {roles.heading(at): f"age_{roles.meanings[at].age}" for at in chosen.columns}
+        options = ("they are not", dict.fromkeys(ages, "ignore")), ("they are returns by age", ages)
+        raise roles.question(f"{', '.join(ages)} could be ages, but no total bears that out.", *options)
+    for at, said in roles.meanings.items():
+        if said.role == "age" and at not in roles.used and roles.values.numbers(at).count():
+            heading = roles.heading(at)
+            options = (
+                ("it is not to be counted", {heading: "ignore"}),
+                ("you give its age in place of N", {heading: "age_N"}),
+            )
+            raise roles.question(f"the age of {heading} is unclear.", *options)
+
+
+def _with_zeros(classes: pd.DataFrame, dashes: pd.DataFrame | None, total: pd.Series | None) -> pd.DataFrame:
+    """A dash is none, where the total shows it or the class is a minor one."""
+    if dashes is None or not dashes.any(axis=None):
+        return classes
+    adds_up = pd.Series(False, classes.index)
+    if total is not None:
+        adds_up = (classes.sum(axis=1) - total).abs() <= 0.01 * total + classes.shape[1]
+    is_minor = checks.shares_of(classes) <= checks.MINOR
+    is_none = dashes.reindex(columns=classes.columns, fill_value=False).to_numpy(bool)
+    is_none = (
+        is_none & (adds_up.to_numpy()[:, None] | is_minor.to_numpy()) & classes.notna().any(axis=1).to_numpy()[:, None]
+    )
+    return classes.mask(is_none, 0)
+
+
+def _by_total_age(returns: Returns, classes: pd.DataFrame) -> Returns:
+    returns.ages = checks.by_stock(classes, checks.add_classes)
+    known = [label for label in classes if label[1] != UNKNOWN]
+    for stock, fish in classes[known].groupby("stock").sum().iterrows() if known else ():
+        for age, freshwater in fish[fish > 0].sort_values().index:  # the commonest comes last
+            returns.freshwater[str(stock), age] = freshwater
+    return returns
+
+
+def _from_totals(roles: Roles, counts: Counts, totals: dict[str, pd.Series]) -> Returns:
+    yearly = counts.yearly
+    if {"catch", "spawners"} <= set(yearly) and not totals:
+        added = yearly["catch"] + yearly["spawners"]
+        _check_no_other_fish(roles, counts, added, "catch")
+        roles.used |= dict.fromkeys(counts.sources["catch"], "catch")
+        return Returns(added, "run", holds="catch plus escapement", is_yearly=True)
+    if totals:
+        role = next(iter(totals))
+        if role == "total" and "spawners" not in yearly and "catch" in yearly and _agree(totals[role], yearly["catch"]):
+            raise _no_return(roles, counts)
+        says_escapement = (
+            any(meaning(line).role == "spawners" for line in roles.sheet.title) and "spawners" not in yearly
+        )
+        return Returns(totals[role], role, holds="escapement" if role == "total" and says_escapement else "returns")
+    if "spawners" not in yearly:
+        raise _no_return(roles, counts)
+    _check_no_other_fish(roles, counts, yearly["spawners"], "recruits")
+    return Returns(yearly["spawners"], "spawners", holds="escapement", is_yearly=True)
+
+
+def _check_no_other_fish(roles: Roles, counts: Counts, so_far: pd.Series, likeliest: str) -> None:
+    """Before a return is made of parts, ask about any unknown column that could be fish."""
+    for at, numbers in counts.strangers.items():
+        heading = roles.heading(at)
+        if _agree(numbers, so_far):
+            roles.used[at] = "total"
+        elif ratio(numbers, so_far) > 0.02 and numbers.nunique() > 2 and roles.meanings[at].role != "jacks":
+            things = {
+                "ignore": "none of these",
+                "return": "the year's whole return",
+                "recruits": "the brood's recruits",
+                "catch": "a catch",
+            }
+            catches = dict.fromkeys(map(roles.heading, counts.sources.get("catch", ())), "catch")
+            options = [
+                (f"it is {what}", (catches if name == "catch" else {}) | {heading: name})
+                for name, what in things.items()
+            ]
+            options.sort(key=lambda option: option[1][heading] == likeliest)
+            raise roles.question(
+                f"the column {heading} looks like fish, but its heading is not one that is known.", *options
+            )
+
+
+def _no_return(roles: Roles, counts: Counts) -> Exception:
+    found = [roles.heading(at) for at in (*counts.strangers, *counts.sources.get("catch", ()))]
+    empty = [roles.heading(at) for at, said in roles.meanings.items() if said.role in TOTALS or said.age]
+    if empty and not found:
+        return roles.question(f"the column of returns is empty ({', '.join(empty)}). Fill it in.")
+    options = [("each is one stock's return", dict.fromkeys(found, "one_stock"))] * (len(found) > 1)
+    options += [(f"{heading} is the return", {heading: "return"}) for heading in reversed(found[:4] or ["HEADING"])]
+    return roles.question("no column is plainly a return, an escapement or a brood's recruits.", *options)
