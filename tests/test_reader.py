@@ -5,7 +5,7 @@ import pytest
 from helpers.errors import InputError
 from helpers.inputs import files
 from helpers.inputs.loading import load, restore
-from support import CASES, pasted, table, workbook
+from support import CASES, ROOT, pasted, table, workbook
 
 CLEAN = "stock,brood_year,smolts,adult_return,survival\nRivière,2000,41500,1250.5,0.03\nRivière,2001,39000,,0.125\n"
 FRENCH = (
@@ -211,3 +211,9 @@ def test_a_sockeye_table_adds_its_classes_and_blanks_what_has_not_returned(read)
     rows = "stock,BY,EFS,r42,r52,r53\nChilko,2000,50,900,80,20\nChilko,2001,60,700,0,0\nChilko,2002,70,0,0,0\n"
     ages = read(rows, "sockeye")[["age_4", "age_5"]].fillna(-1)
     assert ages.to_numpy().tolist() == [[900, 100], [700, -1], [-1, -1]]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "data").glob("*/*.csv")), ids=lambda path: path.parts[-2] + path.stem)
+def test_every_shipped_table_reads_whole_as_a_users_file(path):
+    rows = [line for line in path.read_text(encoding="utf-8").splitlines() if "#" not in line[:2]]
+    assert path.stem == "data" or len(table(path.stem, path)) == len(rows) - 1

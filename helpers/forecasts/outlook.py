@@ -125,8 +125,9 @@ class Outlook:
             parts[age] |= {name: found.models.get(name, found.models.get(stand_in or "", lacking)) for name in names}
 
         chosen = {age: found.chosen for age, found in self.ages.items()}
-        for age in rare_ages(self.stock.hiding_outcome().by_age):
-            if age in parts and (age in self.stock.patchy or self.ages[age].why):
+        known = self.stock.hiding_outcome().by_age
+        for age in rare_ages(known):
+            if age in parts and known[age].count() and (age in self.stock.patchy or self.ages[age].why):
                 usual = _usual_count(self.stock.at(age))
                 parts[age] = {name: model.at(usual.years).otherwise(usual) for name, model in parts[age].items()}
                 chosen[age] = usual

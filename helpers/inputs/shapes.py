@@ -45,7 +45,8 @@ def one_table(
         raise InputError(f"{path}: no headings in the first {HEADER_WITHIN} rows. Add a row with: {wanted}.")
     if found[0].grid.delimiter:
         found = [max(found, key=lambda table: (table.score, len(table.headings) > 1))]
-    found = [_by_section(_by_column(_by_label(table), answers, measure, knows)) for table in found]
+    reshaped = [_by_section(_by_column(_by_label(table), answers, measure, knows)) for table in found]
+    found = [old if fits(old) and not fits(new) else new for old, new in zip(found, reshaped, strict=True)]
     whole = [table for table in found if fits(table)] or [max(found, key=lambda table: table.score)]
     chosen = [table for table in whole if not table.grid.hidden] or whole
     chosen = [table for table in chosen if plain(table.name) == plain(answers.table)] or chosen
