@@ -91,3 +91,23 @@ def test_a_total_never_drops_a_part():
     for total in (added(parts), joint(parts, {name: series([1, 2]) for name in parts})):
         assert total.median[2000] == approx(4) and np.isnan(total.median[2001])
         assert total.why(2001) == "Pitt: not counted"
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_total_is_at_least_each_part_at_every_probability(seed):
+    random = np.random.default_rng(seed)
+    sizes, errors = np.exp(random.normal(8, 2.5, 5)), random.uniform(0.02, 2, 5)
+    count, shared = random.integers(2, 6), random.uniform(-1, 1, 5) * random.normal(size=(12, 1))
+    parts = {at: guess([sizes[at]] * 12, errors[at]) for at in range(count)}
+    observed = {at: series(sizes[at] * np.exp(errors[at] * shared[:, at])) for at in parts}
+    total = joint(parts, observed, seed)
+    assert all((total.values >= part.values).all() for part in parts.values())
+    assert (np.diff(total.values) >= 0).all() and total.median.to_numpy() == approx(sizes[:count].sum())
+
+
+def test_a_total_keeps_its_coverage():
+    random, sizes, errors = np.random.default_rng(5), [5000, 1500, 600, 100], [1.1, 0.6, 0.9, 0.7]
+    scores = np.sqrt(0.4) * random.normal(size=(500, 1)) + np.sqrt(0.6) * random.normal(size=(500, 4))
+    observed = pd.DataFrame(sizes * np.exp(errors * scores), range(2000, 2500))
+    total = joint({at: guess([sizes[at]] * 500, errors[at]) for at in range(4)}, observed)
+    assert summarise(yearly_scores(total, observed.sum(axis=1)))["80% coverage"] == approx(0.8, abs=0.04)

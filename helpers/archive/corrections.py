@@ -17,6 +17,7 @@ class Correction(NamedTuple):
     forecast: str
     stock: str
     quantity: str
+    age: str
     model: str
     probability: str
     description: str

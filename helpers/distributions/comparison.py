@@ -1,6 +1,6 @@
 """The one retrospective: candidate models side by side, and the choice among them year by year."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Literal, Self
@@ -102,6 +102,18 @@ class Comparison:
         extra = {name: model.at(self.choice.index) for name, model in extra.items() if name not in self.models}
         choice = self.choice.mask((extra[ENSEMBLE].reasons == "") & (method == ENSEMBLE), ENSEMBLE)
         return replace(self, models=self.models | extra, choice=choice)
+
+    def at_least(self, parts: Collection["Comparison"]) -> Self:
+        """For a total that is not the parts' own sum: each model at or above the same model of every part.
+
+        Whichever is recommended is also at or above what is recommended for them.
+        """
+        models = {}
+        for name, model in self.models.items():
+            floors = [part.models[name] for part in parts if name in part.models]
+            floors += [part.chosen.at(model.years).unless(self.choice != name, "another is chosen") for part in parts]
+            models[name] = model.at_least(floors)
+        return replace(self, models=models)
 
     def following(self, observed: pd.Series, models: Mapping[str, Predictive]) -> "Comparison":
         """These choices applied to other forecasts, such as those of one age. A model absent there has none."""

@@ -157,6 +157,11 @@ class Predictive:
         """With no quantile above a limit, such as 1 for survival."""
         return replace(self, values=np.minimum(self.values, most))
 
+    def at_least(self, parts: Iterable["Predictive"]) -> Self:
+        """Raised to any of these parts of it, at each probability where it would be below one."""
+        floor = np.fmax.reduce([self.values, *(part.at(self.years).values for part in parts)])
+        return replace(self, values=np.where(np.isnan(self.values), np.nan, floor))
+
     def _aligned(self, value: pd.Series | np.ndarray | float) -> np.ndarray:
         if isinstance(value, pd.Series):
             return value.reindex(self.years).to_numpy(float)

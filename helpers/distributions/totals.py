@@ -1,14 +1,14 @@
 """Totals over ages or stocks. A total has no forecast in a year when any part has none."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from helpers.distributions.predictive import Predictive
+from helpers.distributions.predictive import GRID, MIDDLE, Predictive
 
 WINDOW = 30  # the latest years of errors that set the correlation
 PRIOR_YEARS = 2  # years' worth of independent errors mixed in, so that a short record is not taken as exact
@@ -38,8 +38,9 @@ def joint(
     A draw is a random mix of past years' errors (as normal scores). That gives their correlation
     without forming the matrix, so the work grows only in step with the number of parts.
 
-    The draws are then scaled to the sum of the parts' medians. Their own median is higher, because the
-    parts are skewed, but it hindcasts worse; and this way a table's medians add up.
+    The draws' own median is above the sum of the parts' medians, because the parts are skewed. The sum of medians
+    hindcasts better, and lets a table add up, so the total is brought down to it. Only what the other parts add
+    to the largest one is scaled, which keeps the total at or above every part at every probability.
     """
     total = added(parts)
     if len(parts) == 1:
@@ -48,18 +49,35 @@ def joint(
     aligned = [part.at(total.years) for part in parts.values()]
     percentiles = [part.cdf(observed[name]) for name, part in zip(parts, aligned, strict=True)]
     errors = special.ndtri(np.column_stack(percentiles))
-    noise = np.random.default_rng(seed).standard_normal((WINDOW + len(parts), draws // 2))
-    noise = np.hstack([noise, -noise])  # mirrored pairs steady the median
-    sums = {}
+    noise = _noise(seed, WINDOW + len(parts), draws // 2)
+    beyond = np.full(total.values.shape, np.nan)  # what the rest add to the largest part, at each level
     for row in np.flatnonzero(total.reasons == ""):
         past = np.nan_to_num(errors[: max(row - lead + 1, 0)][-WINDOW:])
         scores = past.T @ noise[: len(past)] + np.sqrt(PRIOR_YEARS) * noise[WINDOW:]
         scores /= np.sqrt((past**2).sum(axis=0) + PRIOR_YEARS)[:, None]
         year = int(total.years[row])
-        sums[year] = np.sum([part.from_scores(year, z) for part, z in zip(aligned, scores, strict=True)], 0)
-    drawn = Predictive.from_draws(sums).at(total.years)
-    centred = drawn.values * (total.median / drawn.median).to_numpy()[:, None]
-    return Predictive(total.years, centred, total.reasons)
+        fish = np.array([part.from_scores(year, z) for part, z in zip(aligned, scores, strict=True)])
+        beyond[row] = _quantiles(fish.sum(axis=0)) - _quantiles(fish).max(axis=0)
+
+    largest = np.max([part.values for part in aligned], axis=0)
+    wanted, drawn = total.values[:, MIDDLE] - largest[:, MIDDLE], beyond[:, MIDDLE]
+    values = largest + beyond * (wanted / np.where(drawn > 0, drawn, np.inf))[:, None]
+    values[:, MIDDLE] = total.values[:, MIDDLE]
+    values[:, MIDDLE:] = np.maximum.accumulate(values[:, MIDDLE:], axis=1)
+    values[:, MIDDLE::-1] = np.minimum.accumulate(values[:, MIDDLE::-1], axis=1)
+    return Predictive(total.years, values, total.reasons)
+
+
+@lru_cache(8)
+def _noise(seed: int, rows: int, pairs: int) -> np.ndarray:
+    """Standard normal draws in mirrored pairs, which steady the median."""
+    noise = np.random.default_rng(seed).standard_normal((rows, pairs))
+    return np.hstack([noise, -noise])
+
+
+def _quantiles(draws: np.ndarray) -> np.ndarray:
+    """The draws along the last axis, at the GRID levels."""
+    return np.sort(draws)[..., np.round(GRID * (draws.shape[-1] - 1)).astype(int)]
 
 
 def observed_total(parts: Mapping[Any, pd.Series] | pd.DataFrame) -> pd.Series:

@@ -115,6 +115,10 @@ class Forecasts(Views, Records):
 
         return self._each(lambda outlook: outlook.deciding(narrowed))
 
+    def renamed(self, name: str) -> Self:
+        """With each model called `name`, with its own name in the braces, as in "{}, total run"."""
+        return self._with_models(lambda _, models: {name.format(own): model for own, model in models.items()})
+
     def beside(self, other: "Forecasts") -> Self:
         """With the other's models as well, where their names are new. Choices stand."""
         return self._each(Outlook.beside, other)
@@ -218,7 +222,7 @@ class Forecasts(Views, Records):
         def calibrated(stock: Stock, models: Models) -> Models:
             return {name: ensemble.calibrated(model, stock.observed) for name, model in models.items()}
 
-        return self._with_models(calibrated)
+        return self._with_models(calibrated)._each(Outlook.above_its_ages)
 
     def with_ensemble(self, other: "Forecasts", method: str) -> Self:
         """Two methods side by side: the choice made so far, now called the report method, and the other's ensemble.
@@ -285,11 +289,15 @@ class Forecasts(Views, Records):
         totals = []
         for group, members in groups.items():
             if by is None or members != [group]:
-                parts, like = {each: self[each] for each in members}, self.stocks[members[0]]
+                parts = {each: self[each] for each in members}
                 title = f"{group} total" if group in self else group
                 labels = {by: group} if by else {}
-                totals.append(sums.total_of(title, parts, like, labels, self.method, add, seed, since, lead))
+                totals.append(sums.total_of(title, parts, self.stocks, labels, self.method, add, seed, since, lead))
         return self._holding(totals, {})
+
+    def at_least(self, parts: "Forecasts") -> Self:
+        """For totals that were not made by adding these parts: raised wherever they would be below one of them."""
+        return self._each(lambda outlook: outlook.deciding(lambda _, found: found.at_least(parts.values())))
 
     @staticmethod
     def _check_adding(add: str) -> None:

@@ -80,6 +80,12 @@ class Outlook:
             self, series={**self.series, **{age: change(self.stock.at(age), self.series[age]) for age in ages}}
         )
 
+    def above_its_ages(self) -> Self:
+        """With each model's total at or above each of its ages."""
+        if self.total is None:
+            return self
+        return replace(self, series={**self.series, "total": self.total.at_least(self.ages.values())})
+
     def beside(self, other: "Outlook | None") -> Self:
         """With the other's models too, where their names are new. Choices stand."""
         if other is None:
@@ -136,7 +142,9 @@ class Outlook:
         if why and or_by_itself and self.again:
             alone = self.again(Stocks.without_ages)
             note = f"The ages cannot be added ({why}), so the total is forecast by itself."
-            return replace(self, series={**self.series, **alone.series}).noting(note)
+            by_itself = alone.series["total"]
+            floored = {name: model.at_least(chosen.values()) for name, model in by_itself.models.items()}
+            return replace(self, series={**self.series, "total": replace(by_itself, models=floored)}).noting(note)
 
         totals = {}
         for name in next(iter(parts.values())):

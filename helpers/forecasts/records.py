@@ -7,6 +7,7 @@ import pandas as pd
 
 from helpers.distributions import ensemble
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD
+from helpers.distributions.predictive import NINE_LEVELS
 from helpers.distributions.scores import LOSSES, point_scores
 from helpers.distributions.totals import observed_total
 from helpers.forecasts import tables
@@ -59,12 +60,15 @@ class Records(Held):
         table[f"{coverage:.0%} interval"] = [interval(found.models[model], year, coverage) for year in table.index]
         return table
 
-    def deviations(self, by: str) -> pd.DataFrame:
-        """Observed over hindcast, less one, for the sum of each group's stocks."""
+    def deviations(self, by: str, official: pd.DataFrame | None = None) -> pd.DataFrame:
+        """Observed over hindcast, less one, for the sum of each group's stocks; or over the `official` forecasts."""
         labels, columns = self._labels(by), {}
+        observed, expected = self.past(), self.past("hindcast")
+        if official is not None:
+            expected = official.pivot(index="year", columns="stock", values="forecast").reindex_like(observed)
         for label in labels.unique():
             members = labels.index[labels == label]
-            columns[label] = observed_total(self.past()[members]) / observed_total(self.past("hindcast")[members]) - 1
+            columns[label] = observed_total(observed[members]) / observed_total(expected[members]) - 1
         return pd.DataFrame(columns)
 
     def mape_ranges(self, since: int) -> pd.DataFrame:
@@ -118,6 +122,25 @@ class Records(Held):
     def last_year(self, official: pd.DataFrame | None = None) -> pd.DataFrame:
         """The latest hindcast against its outcome. Percent error is (observed - forecast) / observed."""
         return tables.last_year(self, tables.NO_OFFICIAL if official is None else official)
+
+    def last_year_in_full(self, models: Sequence[str] = ()) -> pd.DataFrame:
+        """The latest hindcast by probability of a lower value, with its outcome: the recommended one, or each named."""
+        records = {}
+        for name, found in self.items():
+            for year, seen in found.observed.tail(1).dropna().items():
+                for model in models or [found.choice[year]]:
+                    if model in found.models and not found.models[model].why(year):
+                        levels = found.models[model].quantiles(NINE_LEVELS).loc[year]
+                        records[name, model] = {"year": year, **levels, "observed": seen}
+        return rows(records, "stock", "model")
+
+    def against_official(self, stock: str, official: pd.DataFrame) -> pd.DataFrame:
+        """A stock's hindcasts and outcomes in the years that have an official forecast."""
+        if stock not in self:
+            return pd.DataFrame()
+        found, published = self[stock], official[official["stock"] == stock].set_index("year")["forecast"]
+        table = pd.DataFrame({"official forecast": published.loc[: self.season - 1]})
+        return table.assign(hindcast=found.chosen.median, observed=found.observed).rename_axis("year")
 
     def weights(self) -> pd.DataFrame:
         """The weight that `combine` gives each model in the season, by age, averaged over stocks."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison, compare
@@ -19,7 +20,7 @@ NAMES = {"draws": "sum of stocks", "quantiles": "added quantiles"}
 def total_of(
     name: str,
     parts: Mapping[str, Comparison],
-    like: Stock,
+    stocks: Mapping[str, Stock],
     labels: Mapping[str, str],
     method: str | None,
     add: Adding,
@@ -28,6 +29,7 @@ def total_of(
     lead: int,
 ) -> Outlook:
     """The sum of the parts' recommended forecasts. Where they have two methods, each has its own sum."""
+    like = stocks[next(iter(parts))]
     if like.quantity in SHARES:
         raise InputError(f"{name}: {like.quantity} cannot be added over stocks. Forecast the stocks' mean instead.")
     seen = {stock: found.with_outcome for stock, found in parts.items()}
@@ -40,7 +42,10 @@ def total_of(
 
     usual = of_method(REPORT_METHOD, method != ENSEMBLE)
     season = max(found.season for found in parts.values())
-    found = compare(observed_total(seen), {NAMES[add]: added(usual) if add == "quantiles" else drawn(usual)}, season)
+    outcomes = {each: fish.fillna(stocks[each].columns.get("in_season", np.nan)) for each, fish in seen.items()}
+    found = compare(
+        observed_total(outcomes), {NAMES[add]: added(usual) if add == "quantiles" else drawn(usual)}, season
+    )
     if method:
         found = found.with_ensemble(drawn(of_method(ENSEMBLE, method == ENSEMBLE)), method)
     total = found.with_outcome
