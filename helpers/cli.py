@@ -1,8 +1,10 @@
 """The salmoncast command. Each subcommand imports what it needs, so that --help and list are instant."""
 
 import argparse
+import csv
 import io
 import os
+import re
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -52,10 +54,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     fetch = command("fetch", _fetch, "download the public data into the data cache")
     fetch.add_argument("--from", dest="folder", type=Path, metavar="DIR", help="copy from this folder instead")
-    command("list", _list, "show forecasts, seasons, and whether their inputs are at hand")
+    command("list", _list, "show forecasts and seasons, and how far their data reach")
     command("init", _init, "make a workspace of notebooks and blank tables").add_argument(
         "folder", type=Path, metavar="DIR"
     )
+    following = command("next", _next, "write next year's season file and workbook from an archived run")
+    following.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
+    following.add_argument("folder", type=Path, metavar="DIR", help="a new folder for them")
+    compare = command("compare", _compare, "say which forecasts, inputs, parameters and models differ between two runs")
+    compare.add_argument("runs", nargs=2, type=Path, metavar="RUN", help="the earlier run's folder, then the later's")
     verify = command("verify", _verify, "check an archived run's hashes, run it again and compare")
     verify.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
     for timed in (run, verify):
@@ -195,8 +202,21 @@ def _list(_: argparse.Namespace) -> int:
             except InputError as error:
                 state = str(error)
             print(f"  {season:<12} {state}")
+        for line in _reach(name):
+            print(textwrap.fill(line, 110, initial_indent="  ", subsequent_indent="    "))
     print(f"\nData cache: {workspace.data_cache()}")
     return 0
+
+
+def _reach(forecast: str) -> list[str]:
+    """How far the shipped and public data go, and what a later season needs."""
+    with (workspace.SHIPPED / "data" / "reach.csv").open(encoding="utf-8") as listing:
+        rows = [row for row in csv.DictReader(listing) if row["forecast"] == forecast]
+    if not rows:
+        return ["It reaches as far as your own file does."]
+    reach = "; ".join(row["series"].format(row["last_year"]) for row in rows)
+    needed = "; ".join(row["needed"] for row in rows if row["needed"])
+    return [f"The data have {reach}.", f"To go further, use `salmoncast next` and add {needed}."]
 
 
 def _init(options: argparse.Namespace) -> int:
@@ -207,11 +227,49 @@ def _init(options: argparse.Namespace) -> int:
     return 0
 
 
+def _run_folder(path: Path) -> Path:
+    """A run may be named by any file in it, such as its report."""
+    return (path.parent if path.is_file() else path).resolve()
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
+
+
+def _next(options: argparse.Namespace) -> int:
+    from helpers.archive.next_season import BOOK, SEASON, prepare
+
+    made = prepare(_run_folder(options.run), options.folder)
+    season_file = options.folder / SEASON
+    print(f"Prepared {made.forecast} for {made.season}{', on SIMULATED data' * made.simulated}.\n")
+    sheets = ", ".join(f"{count} in {name}" for name, count in made.to_fill.items() if count)
+    if sheets:
+        print(f"1. Type the new numbers into the yellow cells of {options.folder / BOOK}: {sheets}.")
+    else:
+        print(f"1. {options.folder / BOOK} has no cells to fill for {made.season}. Revise any numbers that need it.")
+    for file in made.files:
+        print(f"   The notebook also reads {file}. Bring that up to date too.")
+    print(f"2. {season_file} has all of the run's settings." + " Review these:" * bool(made.to_review))
+    for name, value in made.to_review.items():
+        print(textwrap.fill(f"{name}: {value}", 110, initial_indent="     ", subsequent_indent="       "))
+    if made.notebook:
+        print(f"   The run's notebook is not the {made.forecast} that you have now, so a copy of it keeps the method.")
+    notebook = _quoted(made.notebook) if made.notebook else made.forecast
+    print(f"3. Run:\n\nsalmoncast run {notebook} --parameters {_quoted(season_file)}")
+    return 0
+
+
+def _compare(options: argparse.Namespace) -> int:
+    from helpers.archive.comparing import compare
+
+    print(compare(*map(_run_folder, options.runs)))
+    return 0
+
+
 def _verify(options: argparse.Namespace) -> int:
     from helpers.archive.verify import verify
 
-    run = (options.run.parent if options.run.is_file() else options.run).resolve()
-    verdict = verify(run, options.timeout)
+    verdict = verify(_run_folder(options.run), options.timeout)
     for line in verdict.versions + verdict.differences[:20]:
         print(line)
     for cause, count in verdict.explained.items():

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
+IN_DOUBT = "In doubt: "  # starts a note on a table that is also a caveat
 PASTE = "columns: {"  # how the line starts that answers a question about a file
 
 

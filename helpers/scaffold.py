@@ -2,12 +2,23 @@
 
 import json
 import shutil
+from datetime import date
 from pathlib import Path
 
 from helpers.archive.plan import declared, meanings
 from helpers.errors import InputError
+from helpers.inputs.schema import EXAMPLE_ROW
 from helpers.inputs.tables import TABLES
 from helpers.workspace import SHIPPED
+
+EXAMPLES: dict[str, object] = {
+    **{"stock": "Mill Creek", "stream": "Mill Creek", "group": "North", "area": 12, "fishery": "Area G troll"},
+    **{"timing_group": "Summer", "timing_group_now": "", "return": 4210, "adult_return": 4210,},
+    **{"smolts": 42000, "juveniles": 420000, "fry": 420000, "total": 420000, "survival": 0.03, "jacks": 85},
+    **{"salinity": 28.5, "salinity_jul_aug": 31.2, "salinity_jul_sep": 31.3, "biomass": 45, "cpue": 35, "day": 270},
+    **{"streams": 12, "coverage": 0.85, "effective_females": 640, "fecundity": 3500, "tags": 24, "recaptured": 85},
+    **{"fleet_scalar": 1, "target_scalar": 1, "encounter_ratio": 1},
+}
 
 
 def init(folder: Path) -> None:
@@ -21,16 +32,33 @@ def init(folder: Path) -> None:
         templates.mkdir(parents=True)
         (templates / "season.yaml").write_text(_season_template(notebook), encoding="utf-8")
         for name in declared(notebook).inputs:
-            (templates / f"{name}.csv").write_text(",".join(TABLES[name].names) + "\n", encoding="utf-8")
+            (templates / f"{name}.csv").write_text(_table_template(name, coming_season()), encoding="utf-8")
+
+
+def _table_template(name: str, season: int) -> str:
+    """The headings, and an invented row that the reader passes over."""
+    columns = [column for column in TABLES[name].columns if not column.pattern]
+    by_kind = {"year": season - 1, "age": 4, "count": 1250, "fraction": 0.12, "number": 1.5, "text": "A name"}
+    examples = EXAMPLES | {"brood_year": season - 5}
+    cells = [next(iter(column.choices), examples.get(column.name, by_kind[column.kind])) for column in columns]
+    return f"{','.join(TABLES[name].names)}\n{EXAMPLE_ROW}: {','.join(map(str, cells))}\n"
+
+
+def coming_season(today: date | None = None) -> int:
+    """This year until the runs begin in July, and then the next."""
+    today = today or date.today()
+    return today.year + (today.month >= 7)
 
 
 def _season_template(notebook: Path) -> str:
-    """The main table and the season are live lines; every other parameter is a comment showing its default."""
+    """The main table, the season and the method are live lines. Any other parameter is a comment with its default."""
     settings, meaning = declared(notebook), meanings(notebook)
     main = next(iter(settings.inputs))
     lines = [f"# salmoncast run {notebook.stem} --parameters season.yaml", "# Remove the # from a line to use it."]
-    for name, value in settings.values.items():
+    live = {"season": None if main == "data" else coming_season(), "method": "ensemble"}
+    for name, default in settings.values.items():
+        value = live.get(name, default)
         about = TABLES[name].meaning if name in settings.inputs else meaning[name]
         shown = f"{name}.csv" if name in settings.inputs else json.dumps(value, ensure_ascii=False)
-        lines += ["", f"## {about}", f"{'' if name in (main, 'season') else '# '}{name}: {shown}"]
+        lines += ["", f"## {about}", f"{'' if name in (main, *live) else '# '}{name}: {shown}"]
     return "\n".join(lines) + "\n"

@@ -1,5 +1,7 @@
 """The archive's folders: naming, publishing and reading runs."""
 
+import ast
+import contextlib
 import errno
 import json
 import os
@@ -12,6 +14,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from helpers.errors import InputError
 from helpers.public.sources import sha256
@@ -120,3 +124,63 @@ def read_record(run: Path) -> dict[str, Any]:
         if not isinstance(record.get(name), kind):
             record[name] = kind()
     return record
+
+
+def altered(run: Path, record: dict[str, Any]) -> list[str]:
+    """The files that are not as the run left them."""
+    then, now = record["files"], hashes(run)
+    changed = [name for name in then if then[name] != now.get(name)]
+    found = [f"{name}: {'changed' if name in now else 'missing'} since the run" for name in changed]
+    return found if then else ["run.json: lists no files"]
+
+
+def read_intact(run: Path) -> dict[str, Any]:
+    """A run's run.json, if its results, parameters and inputs are as it left them."""
+    record = read_record(run)
+    for fault in altered(run, record):
+        if not fault.startswith("report.html"):
+            raise InputError(
+                f"{run}, {fault}, so it no longer shows what was run. Restore it, or run the season again."
+            )
+    return record
+
+
+def parameters(run: Path) -> dict[str, Any]:
+    """Every parameter's value in a run."""
+    return yaml.safe_load((run / "parameters.yaml").read_text(encoding="utf-8"))
+
+
+def code(notebook: Path) -> list[str]:
+    """A notebook's cells of code, without the parameters, comments or layout."""
+    found = []
+    for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]:
+        tags = set(cell["metadata"].get("tags", ()))
+        if cell["cell_type"] == "code" and not tags & {"parameters", "injected-parameters"}:
+            source = "".join(cell["source"])
+            with contextlib.suppress(SyntaxError):  # IPython's own syntax
+                source = ast.unparse(ast.parse(source))
+            found.append(source)
+    return list(filter(None, found))
+
+
+def results(run: Path, name: str = "forecast.csv") -> Any:
+    """One of a run's two tables of results, as a DataFrame."""
+    import pandas as pd  # kept out of `salmoncast list`
+
+    from helpers.inputs.files import unguard
+
+    text = dict.fromkeys(("stock", "quantity", "age", "model", "selected"), str)
+    table = pd.read_csv(run / name, dtype=text, keep_default_na=False, na_values=[""])
+    names = {column: table[column].map(unguard) for column in ("stock", "model")}
+    return table.assign(**names, selected=table["selected"] == "true")
+
+
+def recommended(run: Path) -> Any:
+    """By stock and quantity: the recommended model, its estimate or median, and its 80% interval."""
+    rows = results(run).query("selected and age == 'total'").set_index(["stock", "quantity"])
+    centre = rows[rows["probability"].isna() | (rows["probability"] == 0.5)]
+    centre = centre.sort_values("probability", na_position="first", kind="stable")
+    table = centre[~centre.index.duplicated()][["model", "value"]].reindex(rows.index.unique()).dropna()
+    for name, level in (("low", 0.1), ("high", 0.9)):
+        table[name] = rows["value"][rows["probability"] == level].groupby(level=[0, 1]).first()
+    return table

@@ -30,14 +30,8 @@ class Verdict:
 def verify(run: Path, timeout: float) -> Verdict:
     """Check the run's hashes, then run it again. An altered run is not executed."""
     record = runs.read_record(run)
-    then, now = record.get("files", {}), runs.hashes(run)
-    altered = [
-        f"{name}: {'changed' if name in now else 'missing'} since the run"
-        for name in then
-        if then[name] != now.get(name)
-    ]
-    if altered or not then:
-        return Verdict(altered or ["run.json: lists no files"])
+    if altered := runs.altered(run, record):
+        return Verdict(altered)
     versions = record.get("versions", {})
     moved = [
         f"{name} was {versions.get(name)} and is {v}"

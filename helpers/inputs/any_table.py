@@ -46,6 +46,7 @@ def _as(table: Table, reading: Reading) -> Reading | None:
         yearly = frame[frame["age"].isna()].set_index(keys)
         added = aged.pivot(index=keys, columns="age", values="return").sum(axis=1, skipna=False, min_count=1)
         frame = yearly.combine_first(added.to_frame("return")).dropna(subset="return").reset_index()
-    if any(frame[name].isna().all() for name in table.names):
+    needed = [column.name for column in table.columns if column.required]
+    if any(frame[name].isna().all() for name in needed):
         return None
-    return replace(reading, frame=typed(frame[table.names], table), facts={})
+    return replace(reading, frame=typed(frame[needed], table), facts={})

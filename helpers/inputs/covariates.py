@@ -1,6 +1,7 @@
 """A table of yearly covariates that an analyst reads in a cell of their own."""
 
 import shutil
+from pathlib import Path
 
 import pandas as pd
 
@@ -23,11 +24,16 @@ YEARLY = Table(
 )
 
 
+def kept_name(path: Path) -> str:
+    """What a run calls its copy of the file."""
+    return f"{safe_name(str(path.with_suffix(''))[-60:])}{path.suffix}"
+
+
 def read_covariates(source: str, missing_codes: list[object]) -> tuple[pd.DataFrame, Source]:
     """The file's columns by year. A run keeps a copy with its inputs, which is what `verify` then reads."""
     path, sheet = split_sheet(source)
     if folder := run_folder():
-        kept = folder / "inputs" / "covariates" / f"{safe_name(str(path.with_suffix(''))[-60:])}{path.suffix}"
+        kept = folder / "inputs" / "covariates" / kept_name(path)
         if not kept.exists() and path.is_file():
             kept.parent.mkdir(exist_ok=True)
             shutil.copyfile(path, kept)

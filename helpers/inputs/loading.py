@@ -13,6 +13,7 @@ from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs import origins
 from helpers.inputs.answers import Answers
 from helpers.inputs.any_table import read_table
+from helpers.inputs.due import without_blank_years
 from helpers.inputs.files import unguard, write_csv
 from helpers.inputs.one_stock import rows_by_stock
 from helpers.inputs.reading import Reading
@@ -144,7 +145,7 @@ def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object
         own = source not in origins.KEYWORDS
         path, sheet = origins.split_sheet(source) if own else (origins.shipped(name, source), "")
         reading = read_table(path, sheet, answers if own else Answers(table=name), missing_codes)
-        frame = reading.frame
+        frame = reading.frame if name == "data" else without_blank_years(reading.frame, TABLES[name])
         if own:
             described = Source("user", f"The analyst's file {path.name}", reading.remarks(), reading.facts)
             inputs.originals[name], inputs.readings[name] = path, reading

@@ -280,7 +280,7 @@ def _check_fish(values: Values, frame: pd.DataFrame, table: Table) -> None:
     for name in ("return", "age_4", "production"):
         if name in frame and any(column.name == name and column.kind == "count" for column in table.columns):
             checks.check_scale(values, frame[name])
-    if {"year", "return", "spawners"} <= set(frame):
+    if {"year", "return", "spawners"} <= set(frame) and "age" not in table.keys:
         below = frame["year"][frame["return"] < frame["spawners"]].astype(int).tolist()
         fault = f"the return is below that year's spawners in {', '.join(map(str, below))}."
         if len(below) > max(2, 0.2 * frame["return"].count()):

@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import pandas as pd
 
+from helpers.errors import IN_DOUBT
 from helpers.inputs.shapes import is_name
 from helpers.inputs.sheets import Sheet
 
-IN_DOUBT = "In doubt: "
 MOST_STOCKS = 8  # to name in the short form
 
 

@@ -1,6 +1,7 @@
 """From tidy tables to the series that models take."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -36,8 +37,11 @@ def covariates(table: pd.DataFrame, prefix: str = "cov_") -> dict[str, pd.Series
     return {name[len(prefix) :]: table[name] for name in table if name.startswith(prefix) and table[name].count()}
 
 
-def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> list[str]:
-    """Refuse a name that looks like a misspelling of one in the data. Return a note on any other stranger."""
+def check_names(parameter: str, named: Iterable[str], known: Iterable[str], expected: str = "") -> list[str]:
+    """Refuse a name that looks like a misspelling of one in the data. Return a note on any other stranger.
+
+    A name in the text `expected` needs no note.
+    """
     named, known = list(named), list(known)
     free = {name.casefold(): name for name in known if name not in named}
     strangers = [name for name in named if name not in known]
@@ -46,6 +50,7 @@ def check_names(parameter: str, named: Iterable[str], known: Iterable[str]) -> l
         alike = [other for other in free if [c for c in other if c.isdigit()] == digits]
         for close in difflib.get_close_matches(name.casefold(), alike, n=1, cutoff=0.8):
             raise InputError(f"Parameter {parameter}: {name} is not in the data. Did you mean {free[close]}?")
+    strangers = [name for name in strangers if not re.search(rf"\b{re.escape(name)}\b", expected)]
     return [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from helpers.inputs.cells import is_number, text_of, year_in
+from helpers.inputs.schema import EXAMPLE_ROW
 from helpers.inputs.vocabulary import FISH, YEARS, meaning, power_in, words_of
 from helpers.inputs.workbooks import Grid
 
@@ -182,7 +183,10 @@ def _with_body(sheet: Sheet, candidates: list[Row], block: list[list[Any]], know
         labels = filled[:2] + [texts[at] for at in years]
         is_summary = not dated and any(_SUMMARY.search(text) for text in labels)
         is_summary &= not any(texts[at] == "" for at in years) or "age" not in roles or not sheet.rows
-        if is_summary or (_NOTE.match(texts[0]) and (not dated or len(filled) <= 2 < width)):
+        is_note = _NOTE.match(texts[0]) and (not dated or len(filled) <= 2 < width)
+        if texts[0].startswith(EXAMPLE_ROW):
+            passed.append(place)
+        elif is_summary or is_note:
             passed.append(place)
             sheet.footer.append(_line(padded))
         elif not dated and not any(is_number(cell) or re.fullmatch(r"\d\S{3,4}", text_of(cell)) for cell in padded):

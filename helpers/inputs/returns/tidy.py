@@ -1,6 +1,8 @@
 """Reading any table of returns into the tidy one: a row for each stock, year of return and age."""
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inputs import checks
 from helpers.inputs.answers import Answers
+from helpers.inputs.reader import read
 from helpers.inputs.reading import Reading, stand_in_name
 from helpers.inputs.returns import roles as proposing
 from helpers.inputs.returns.counts import KEYS, Counts, gather
@@ -21,6 +24,7 @@ from helpers.inputs.returns.years import are_broods
 from helpers.inputs.schema import typed
 from helpers.inputs.shapes import one_table
 from helpers.inputs.tables import ANY_STOCK
+from helpers.inputs.tables.common import optional
 from helpers.inputs.values import Values, unit_name
 from helpers.inputs.vocabulary import FISH, YEARS
 
@@ -30,6 +34,9 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     answers = answers or Answers()
     knows, fits = partial(proposing.knows, answers=answers), partial(proposing.fits, answers=answers)
     table = one_table(path, sheet, knows, fits, answers, "Return", "year, return")
+    for line in table.title:
+        if (held := re.match(r"Keep this line: the return column holds ([a-z ]+),", line)) is not None:
+            return _as_titled(path, sheet, answers, codes, held[1].replace(" ", "_"))
     meanings = {at: proposing.propose(heading, answers) for at, heading in enumerate(table.headings)}
     numeric = [at for at, said in meanings.items() if said.age or said.role in (*FISH, *YEARS, "cov", "pred")]
     roles = Roles(Values.of(table, answers, numeric, codes), meanings)
@@ -63,6 +70,19 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     reading = Reading.of(frame, table, _layout(returns, by_brood, bool(rows.notation)), unit, roles.values.doubts)
     reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood)
     return reading
+
+
+def tidy_title(quantity: str) -> str:
+    """The line above a table that Salmoncast wrote itself, which spares it from being interpreted again."""
+    years = "brood years" if quantity == "recruits" else "years of return"
+    return f"Keep this line: the return column holds {quantity.replace('_', ' ')}, and the years are {years}."
+
+
+def _as_titled(path: Path, sheet: str, answers: Answers, codes: Iterable[object], quantity: str) -> Reading:
+    extras = (optional("recruits", "count", ""), optional("freshwater_age", "number", ""))
+    reading = read(path, replace(ANY_STOCK, columns=(*ANY_STOCK.columns, *extras)), sheet, answers, codes)
+    empty = [column.name for column in extras if reading.frame[column.name].isna().all()]
+    return replace(reading, frame=reading.frame.drop(columns=empty), facts={"quantity": quantity}, title=[])
 
 
 def _season(roles: Roles) -> int | None:

@@ -30,7 +30,11 @@ COHO = {
         ),
         one_of=("adult_return", "survival"),
     ),
-    "thompson": Table("Abundance of each part of the Thompson", ("stock", "year"), (STOCK, YEAR, RETURN)),
+    "thompson": Table(
+        "Abundance of each part of the Thompson",
+        ("stock", "year"),
+        (STOCK, YEAR, RETURN, optional("escapement", "count", "The part of the return that reached the streams")),
+    ),
     "euphausiids": Table(
         "Prey in the summer that the smolts went to sea",
         ("stock", "year"),

@@ -13,6 +13,7 @@ FRASER = {
             STOCK,
             BROOD,
             optional("timing_group", "text", "Run-timing group; once per stock is enough"),
+            optional("timing_group_now", "text", "Its group since the groups were redrawn, if that differs"),
             optional("spawners", "count", "Adult spawners of both sexes"),
             Column(
                 "effective_females",

@@ -15,7 +15,13 @@ WCVI = {
     "terminal_returns": Table(
         "Terminal returns of the indicator stock, and of any others with ages",
         ("stock", "year", "age"),
-        (STOCK, YEAR, replace(AGE, meaning="2 to 5; add older fish to age 5"), replace(RETURN, meaning="Fish")),
+        (
+            STOCK,
+            YEAR,
+            replace(AGE, meaning="2 to 5; add older fish to age 5"),
+            replace(RETURN, meaning="Fish"),
+            optional("from_tags", "count", "The hatchery's return, as expanded from its coded-wire tags"),
+        ),
     ),
     "exploitation": RATES,
     "imputed_rates": replace(RATES, meaning="Imputed rates for untagged broods; they replace any others"),
