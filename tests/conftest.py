@@ -6,9 +6,12 @@ from pathlib import Path
 import pytest
 
 from helpers.public.fetch import fetch
+from helpers.public.sources import FILES
+from helpers.workspace import data_cache
 from support import ROOT, SHARED
 from tools.inprocess import run_cells
 
+OWN_CACHE = data_cache()  # before any test hides it
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
 
@@ -28,7 +31,11 @@ def bare_machine(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def filled_cache(tmp_path_factory):
-    folder, source = tmp_path_factory.mktemp("public"), shared("public")
+    """The public files: from ../shared, or else those that `salmoncast fetch` has downloaded."""
+    is_fetched = all((OWN_CACHE / file.file).is_file() for file in FILES.values())
+    if not (SHARED / "public").is_dir() and not is_fetched:
+        pytest.skip("the public data are absent: run `salmoncast fetch`")
+    folder, source = tmp_path_factory.mktemp("public"), SHARED / "public" if (SHARED / "public").is_dir() else OWN_CACHE
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SALMONCAST_DATA", str(folder))
         fetch(source)

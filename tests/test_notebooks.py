@@ -55,7 +55,9 @@ def test_one_thin_stock_stops_only_itself_and_its_totals(tmp_path):
     broods = table("sockeye").query("stock in ['Chilko', 'Pitt'] or (stock == 'Gates' and brood_year > 2018)")
     r = run_cells("fraser_sockeye_pink", "example", sockeye=saved(broods, tmp_path), season=2024)
     assert r.forecasts["Chilko"].forecast > 0 and r.everything["Summer"].forecast > 0
-    assert r.everything["Total sockeye"].why.startswith("Gates") and "No forecast for Gates" in r.html
+    assert (
+        r.everything["Total sockeye"].why.startswith("Total without misc: Gates") and "No forecast for Gates" in r.html
+    )
     assert not {"Pink", "Gates", "Early Summer", "Total sockeye"} & set(forecast_rows(r)["stock"])
 
 

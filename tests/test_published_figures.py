@@ -1,6 +1,7 @@
 """The reports' printed figures, and the skill that the ensemble must keep."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -15,9 +16,16 @@ def checks(section, run):
     return {check.item: check for check in section(run)}
 
 
-@pytest.mark.parametrize("section", [printed.coho, printed.cowichan])
-def test_every_figure_agrees_or_has_a_stated_reason(section, run):
-    assert [check for check in section(run) if not (check.agrees or check.reason)] == []
+@pytest.mark.parametrize("section", printed.SECTIONS)
+def test_every_figure_agrees_or_is_pinned_with_its_reason(section, run, request):
+    """differences.csv holds our value of each figure that is not as printed, so that none can drift unseen."""
+    if section not in (printed.coho, printed.cowichan):
+        request.getfixturevalue("public")
+    pins = pd.read_csv(ROOT / "tests" / "differences.csv", dtype=str).query("section == @section.__name__")
+    differing = [check for check in section(run) if not check.agrees]
+    assert [check.item for check in differing] == list(pins["item"]) and all(check.reason for check in differing)
+    for check, pinned in zip(differing, pins["ours"], strict=True):
+        assert check.ours == (pinned if isinstance(check.ours, str) else approx(float(pinned), rel=0.002)), check.item
 
 
 def test_coho(run):
@@ -36,7 +44,14 @@ def test_cowichan(run):
     r = run("cowichan_escapement_goal", "2005")
     assert r.goals.table()["Smsy"].tolist() == approx([4763, 6515, 18_865, 13_993, 3724, 5128, 5245], abs=1)
     assert r.goal.quantiles()["Smsy"][[0.05, 0.95]].tolist() == approx([4170, 16_700], rel=0.02)
-    assert r.goal.failed_share == approx(0.014, abs=0.002)
+    assert r.goal.failed_share == approx(0.014, abs=0.002) and "no solution, and so" not in r.html
+
+
+@pytest.mark.parametrize(("values", "share"), [({"season": 1999}, "20%"), ({"covariate": "phat"}, "28%")])
+def test_cowichan_says_beside_its_interval_when_many_draws_fail(values, share):
+    assert (
+        f"leaves out the {share} of bootstrap draws" in run_cells("cowichan_escapement_goal", **values).report.headline
+    )
 
 
 def test_cowichan_production_can_be_rebuilt(public, run):
@@ -70,13 +85,46 @@ def test_central_coast(public, run):
     assert "Area 9 chum: coverage" in r.html
     coho = checks(printed.central_coho, run)
     assert coho["Area 7 coho: 3YRA return"].ratio == approx(1.03, abs=0.01)
+    assert [coho[f"Area {area} coho: 3YRA return"].ours for area in (8, 13)] == approx([1492, 224], abs=1)
     assert "wrong sign" in coho["Area 13 coho: Smax"].ours
+
+
+def test_a_thin_sum_gives_way_to_a_fuller_count_or_is_a_gap(public, run):
+    r = run("central_coast", "2018")
+    assert [r.everyone["Area 8 pink"]["spawners"][year] for year in (2015, 2016)] == [616_590, 510_000]
+    assert r.everyone["Area 8 chum"]["spawners"][2015] == 145_800
+    scored = r.report.results.tables()[1].dropna(subset="observed").groupby("stock")["year"].agg(set)
+    assert 2012 not in scored["Area 8 pink"] and not {2005, 2007, 2008, 2015} & scored["Area 9 chum"]
+    assert np.isnan(r.stocks["Area 8 pink"].parents[2014]) and "was counted in 2012, so there is a gap" in r.html
+
+
+def test_fraser_takes_the_groups_of_its_time_and_scores_2025(public, run):
+    then, now = run("fraser_sockeye_pink", "2003"), run("fraser_sockeye_pink", "2026")
+    assert then.timing[["Raft", "Harrison"]].tolist() == ["Early Summer", "Late"]
+    assert now.timing[["Raft", "Harrison"]].tolist() == ["Summer", "Summer"]
+    assert now.main_stocks["Total without misc"].observed[2025] == approx(8.6e6, rel=0.01)
+    assert now.record.loc[2025, ["official forecast", "outcome is"]].tolist() == [2_974_000, "in-season"]
+    assert now.whole_scorecard["forecasts"].xs("official", level="method").item() == 10
+
+
+def test_the_latest_seasons_forecast_what_their_data_allow(public, run):
+    assert run("fraser_sockeye_pink", "2027").pinks["Pink"].parents[2027] == 17_695_303
+    assert list(run("fraser_sockeye_pink", "2027").pink_forecast.made()) == ["Pink"]
+    assert list(run("central_coast", "2026").coho.made()) == ["Area 7 coho", "Area 8 coho"]
+    coho = run("coho_survival", "2023")
+    assert list(coho.forecasts.made()) == ["Interior Fraser"] and len(coho.interior.made()) == 4
+    assert coho.stocks["Interior Fraser"].total[2006] == approx(0.00013, abs=1e-5)
 
 
 def test_wcvi(public, run):
     r = run("wcvi_chinook", "2023")
     assert r.given["terminal return"].xs("total", level="age").tolist() == approx([144_488, 91_599, 118_044], rel=1e-3)
-    assert r.record["MAPE"]["Somass"] <= 0.26
+    abundances = r.steps["pre-fishery abundance"]["Model 1"].iloc[:3].tolist()
+    assert abundances == approx([65_897, 217_819, 23_758], rel=0.1)
+    assert abundances == approx([60_918, 219_204, 23_754], rel=1e-3) and r.forecasts["Somass"].best == "average"
+    assert r.forecasts["Somass"].models["average, total run"].median[2023] == approx(186_518, abs=1)
+    assert r.tried.ranking()["MAPE"]["average, total run"] <= 0.26 and r.html.count("whose 14.8% is over it") == 3
+    assert run("wcvi_chinook", "2024").forecasts["Somass"].best == "average, total run"
     assert r.forecasts["Somass"].outcome == 196_486 and r.somass.by_age[4][2016] == approx(45_547, abs=1)
     assert "Brood 2019 was not tagged" in r.html and "ratio method" in r.html
 

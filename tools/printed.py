@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from helpers import field
 from helpers.formats import number
 from helpers.models.cohort import cohort_analysis, with_deaths
 from helpers.public import hrj
@@ -117,6 +118,10 @@ def coho(run: Run) -> Iterator[Check]:
     yield Check(
         "Table 8, 2003: 25%", "412", prey.quantile(0.25)[2003], "The printed interval is that of the regression mean."
     )
+    last_year = r.interior.last_year_in_full().loc["Total Thompson", "3YRA"]
+    for level, value in ((0.05, "10092"), (0.25, "21702"), (0.5, "35724"), (0.75, "58804"), (0.95, "126453")):
+        reason = "Not traced. The printed forecast was made on the series as it stood in 2003."
+        yield Check(f"Table 12, Total Thompson in 2003: {level:.0%}", value, last_year[level], reason)
     thompson = {
         "South": "17700 5100 8300 13000",
         "North": "64000 9800 17000 28000",
@@ -143,7 +148,7 @@ def coho(run: Run) -> Iterator[Check]:
 def cowichan(run: Run) -> Iterator[Check]:
     """Tompkins et al. (2005)."""
     r = run("cowichan_escapement_goal", "2005")
-    unexplained = "Not explained."
+    unexplained = "The printed pHat column is probably not quite the one fitted: one changed value closes the gap."
     goals = {
         "ricker, all broods": ("3724", ""),
         "ricker + survival, all broods": ("5127", ""),
@@ -223,6 +228,10 @@ def fraser(run: Run) -> Iterator[Check]:
         yield Check(
             name, printed, r.everything[name].forecast, "The public file's miscellaneous stocks are not the report's."
         )
+    late = r.split["Misc Late, non-Shuswap"].forecast
+    yield Check("Misc Late, non-Shuswap", "35000", late, "The public file's miscellaneous stocks are not the report's.")
+    shuswap = "none", "The public file has no late Shuswap stock apart from Late Shuswap itself."
+    yield Check("Misc Late, Shuswap", "52000", *shuswap)
     yield Check(
         "Pink", "17273000", r.pink_forecast["Pink"].forecast, "Fry counts are not public, so escapement stands in."
     )
@@ -253,7 +262,7 @@ def central(run: Run) -> Iterator[Check]:
 def central_coho(run: Run) -> Iterator[Check]:
     """Simpson et al. (2004), Tables 23 to 28."""
     r = run("central_coast", "2004")
-    reason = "The report's stream list and exploitation rates are not public."
+    reason = "The report's exploitation rates are not public, and our stream list is inferred."
     for area, (median, smax) in {
         7: (571, 1048),
         8: (1451, 1577),
@@ -270,6 +279,16 @@ def central_coho(run: Run) -> Iterator[Check]:
             f"no benchmark: {why}" if why else r.benchmarks["Smax"][name],
             reason + " Our series starts in 1975." * (area > 11),
         )
+    returns = field.outlook_table(r.coho, r.both, r.areas.column("returns")).loc["Area 7 coho"]
+    for model, level, fish, z in (
+        ("ricker", 0.5, "740", "-0.22"),
+        ("3YRA", 0.1, "328", "-1.06"),
+        ("3YRA", 0.9, "994", "0.29"),
+    ):
+        yield Check(f"Table 23, {model} return: {level:.0%}", fish, returns[level][model, "fish"], reason)
+        yield Check(f"Table 23, {model} z-score: {level:.0%}", z, returns[level][model, "z-score"], reason)
+    for column, value in {"broods": "50", "adjusted R²": "0.28", "a′": "1.25", "b′": "1310", "Smsy": "540"}.items():
+        yield Check(f"Table 28, Area 7: {column}", value, r.benchmarks[column]["Area 7 coho"], reason)
 
 
 def wcvi(run: Run) -> Iterator[Check]:
@@ -281,15 +300,24 @@ def wcvi(run: Run) -> Iterator[Check]:
     yield Check(
         "Table 4, their average", "114478", terminal["average"], "A slip: the printed age 3 is Model 1's, not the mean."
     )
+    ours = r.steps["pre-fishery abundance"]
+    for age, printed in ((3, "65897"), (4, "217819"), (5, "23758")):
+        reason = "The bulletin's tag recoveries and rates differ a little from the public ones."
+        yield Check(f"Table 4, Model 1: abundance at age {age}", printed, ours["Model 1", age], reason)
     outcome = number(r.forecasts["Somass"].outcome)
     yield Check(
         "Somass forecast, from public data",
         "114478",
         r.forecasts["Somass"].forecast,
-        f"The bulletin's inputs are not public. The outcome was {outcome}.",
+        f"Model 2 is higher: the bulletin's imputed tags of brood 2019 are not printed. The outcome was {outcome}.",
     )
+    reason = "Ours replays today's method, and the bulletin scores the forecasts that were made at the time."
     mape = 100 * r.record["MAPE"]["Somass"]
-    yield Check("Hindcast MAPE (%); ours is for 25 years, the bulletin's for 35", "26", mape, within=0.01)
+    yield Check("Hindcast MAPE (%); ours is for 25 years, the bulletin's for 35", "26", mape, reason)
+    whole = 100 * r.tried.ranking("MAPE")["MAPE"]["average, total run"]
+    yield Check("The same for the total-run variant", "26", whole)
+    rate = 100 * r.fished["Canadian AABM"][2022]
+    yield Check("Canadian AABM rate in 2022 (%)", "14.8", rate, "The public file contradicts it. The limit is 10%.")
     for age, printed in ((3, "8.8"), (4, "29.6"), (5, "40.9")):
         yield Check(
             f"Table 3, age {age} (%)",

@@ -8,6 +8,7 @@ import pandas as pd
 from helpers.formats import number, percent
 from tools import printed
 from tools.inprocess import run_cells
+from tools.inventory import INVENTORY
 from tools.markdown import page, table, write
 
 TITLES = (
@@ -27,7 +28,7 @@ ensemble on the same stock-years. [Methods](methods.md#scores) defines the score
 
 Our inputs are today's revised data, and the ensemble was designed with hindsight, on the Fraser years scored here.
 DFO's forecasts had neither advantage, so the gain over them is an upper bound. The ensemble is not better in every
-period or for every species."""
+period or for every species. The Fraser totals score 2025 on its in-season estimate."""
 
 
 def validation(run: printed.Run) -> Iterator[str]:
@@ -49,6 +50,10 @@ def validation(run: printed.Run) -> Iterator[str]:
         "adult equivalents."
     )
     yield UNCHECKED
+    yield "## Every table and figure"
+    yield "The last column names the section of our report that has it, or says why there is none."
+    for title, items in INVENTORY.items():
+        yield from (f"### {title}", table(["Item", "Shows", "Ours"], items))
 
 
 def _scorecard(card: pd.DataFrame) -> str:
@@ -69,6 +74,7 @@ def skill(run: printed.Run) -> Iterator[str]:
     cards = {
         "Fraser sockeye, 18 stocks": ("fraser_sockeye_pink", "2027", "scorecard"),
         "Fraser sockeye, total of the modelled stocks": ("fraser_sockeye_pink", "2027", "total_scorecard"),
+        "Fraser sockeye, the whole run": ("fraser_sockeye_pink", "2027", "whole_scorecard"),
         "Fraser pink": ("fraser_sockeye_pink", "2027", "pink_scorecard"),
         "Coho survival": ("coho_survival", "2020", "scorecard"),
         "Thompson coho": ("coho_survival", "2020", "thompson_scorecard"),

@@ -47,6 +47,8 @@ class Chain:
         self.maturation_years, self.exploitation_years = maturation_years, exploitation_years
         self._us_share = tags.us_share(exploitation_years)
         self._rates = cache(self._rates_known)
+        self._expanded: Mapping[str, Stock] = {}
+        self._ratio_years = 1
         self._rebuilt: dict[tuple[bytes, int], _Year] = {}
 
     def _rates_known(self, first_year: int, year: int) -> terminal.Rates:
@@ -57,7 +59,31 @@ class Chain:
         settings = (self.highest_rate, self.exploitation_years)
         return terminal.rates_known(year, broods, self.tags.recoveries, supplied, imputed, *settings)
 
+    def on_tags(self, expanded: Mapping[str, Stock], ratio_years: int = 1) -> "Chain":
+        """The bulletin's chain, which rebuilds a stock's broods from the return that its tags expand to.
+
+        A forecast is then scaled by the whole adult run over the tags' estimate of it, as the mean of the latest
+        `ratio_years`. A stock that is not among the `expanded` ones keeps its whole run.
+        """
+        other = copy.copy(self)
+        other._expanded = {name: stock for name, stock in expanded.items() if stock.by_age.count().any()}
+        other._ratio_years = ratio_years
+        return other
+
+    def scale(self, stock: Stock, year: int | None = None) -> float:
+        """The multiplier from the tags' estimate to the whole run, as known before the year; 1 without tags."""
+        if stock.name not in self._expanded:
+            return 1.0
+        tagged, last = self._expanded[stock.name].total, (year or self.season) - 1
+        ratios = (stock.total / tagged.where(tagged > 0)).loc[last - self._ratio_years + 1 : last]
+        return float(ratios.mean())
+
+    def _abundance(self, stock: Stock, predictor: Predictor, age: int, year: int) -> Predictive:
+        unscaled = self._regressions(stock, predictor, age, year).abundance
+        return unscaled.times(self.scale(stock, year), "last year's return from tags")
+
     def _before(self, stock: Stock, year: int) -> "_Year":
+        stock = self._expanded.get(stock.name, stock)
         returns = stock.by_age.reindex(columns=cohort.AGES).loc[: year - 1]
         key = (returns.to_numpy(float).tobytes(), year)  # the same for each of the stock's ages and models
         if key not in self._rebuilt:
@@ -87,7 +113,7 @@ class Chain:
             def model(stock: Stock) -> Predictive:
                 forecasts, age = {}, int(stock.age)
                 for year in stock.years[1:][-self.hindcast_years - 1 :]:
-                    abundance = self._regressions(stock, predictor, age, year).abundance
+                    abundance = self._abundance(stock, predictor, age, year)
                     forecasts[year] = abundance.times(self._before(stock, year).steps["overall"][age], "the mean rates")
                 return Predictive.stitch(forecasts).unless(stock.lead > 1, "it forecasts only one year ahead")
 
@@ -124,7 +150,7 @@ class Chain:
         records = []
         for name, predictor in predictors.items():
             for age in terminal.ADULT_AGES:
-                abundance = self._regressions(stock, predictor, age, self.season).abundance
+                abundance = self._abundance(stock, predictor, age, self.season)
                 records.append({"model": name, "age": age, "abundance": abundance.median[self.season]})
         return terminal.carried_through(pd.DataFrame(records).join(self._before(stock, self.season).steps, on="age"))
 

@@ -1,10 +1,13 @@
 """Estimates from field counts, simple regressions, and words for a stock's status."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from helpers.distributions.comparison import Comparison
+from helpers.distributions.predictive import NINE_LEVELS
 from helpers.distributions.scales import log_count
 from helpers.formats import number, rows
 from helpers.models import fishing, streams
@@ -24,6 +27,7 @@ __all__ = [
     "line",
     "lines",
     "lines_before",
+    "outlook_table",
     "petersen_chapman",
     "predicted",
     "productivity",
@@ -124,6 +128,18 @@ def standing(forecasts: pd.Series, past: pd.DataFrame) -> pd.DataFrame:
     records = {name: streams.standing(value, past[name]) for name, value in forecasts.items()}
     columns = ["forecast", "z-score", "percentile", "in words"]
     return rows(records, "stock").reindex(columns=columns).dropna().astype({"in words": "str"})
+
+
+def outlook_table(forecasts: Mapping[str, Comparison], models: Sequence[str], past: pd.DataFrame) -> pd.DataFrame:
+    """The named models' forecasts by probability of a lower value, each over a row of z-scores among past years."""
+    records = {}
+    for name, found in forecasts.items():
+        for model in models:
+            if model in found.models and not found.models[model].why(found.season):
+                fish = found.models[model].quantiles(NINE_LEVELS).iloc[-1]
+                records[name, model, "fish"] = fish
+                records[name, model, "z-score"] = fish.map(partial(streams.z_score, history=past[name])).round(2)
+    return rows(records, "stock", "model", "shown_as")
 
 
 def status(share_of_target: pd.Series, cuts: Sequence[float]) -> pd.Series:

@@ -11,12 +11,13 @@ import pandas as pd
 from helpers.distributions.predictive import FORECAST_LEVELS
 from helpers.distributions.scales import log_count
 from helpers.errors import InputError, suggest
-from helpers.formats import chance, html_table, number, rows, spans
+from helpers.formats import chance, html_table, number, percent, rows, spans
 from helpers.models import benchmarks, diagnostics
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
 from helpers.stocks.stock import Stock
 
+MOST_FAILED = 0.05  # a larger share of failed draws is stated beside an interval
 MEANINGS = {
     "Smsy": "Spawners for the greatest sustained yield",
     "Umsy": "The exploitation rate at Smsy",
@@ -168,7 +169,17 @@ class Goal:
         if self.why:
             return f"There is no {subject}: {self.why}."
         low, high = (number(limit, 3) for limit in self.quantiles([0.05, 0.95])["Smsy"])
-        return f"The {subject} (Smsy) is {number(self.smsy)} {unit}, with a 90% interval of {low} to {high}."
+        failed = f", which leaves out {self._failures()}" if self._failures() else ""
+        return f"The {subject} (Smsy) is {number(self.smsy)} {unit}, with a 90% interval of {low} to {high}{failed}."
+
+    def _failures(self) -> str:
+        if self.resampled is None or self.why or self.failed_share <= MOST_FAILED:
+            return ""
+        return f"the {percent(self.failed_share)} of bootstrap draws that had no solution, and so is too narrow"
+
+    def warning(self) -> str:
+        """A sentence on the limits if many draws failed; otherwise empty."""
+        return self._failures() and f"The interval leaves out {self._failures()}."
 
     def basis(self) -> str:
         """A sentence on what the goal rests on, and the fishing that it allows."""
@@ -185,7 +196,7 @@ class Goal:
     def caveats(self) -> list[str]:
         """What limits the goal."""
         risk = "Near 4 or below, Smsy is poorly defined and tends to be too low."
-        return [f"Spawner contrast (largest over smallest) is {number(self.contrast, 2)}. {risk}"]
+        return [f"Spawner contrast (largest over smallest) is {number(self.contrast, 2)}. {risk}", self.warning()]
 
     def __repr__(self) -> str:
         return f"{self.name}: {self.summary()}\n{self.table().to_string()}"
@@ -286,6 +297,15 @@ class Goals(Mapping[str, Goal]):
             others = goal.estimates[["Sgen", "Smax", "Umsy"]]
             records[name] = {"broods": len(goal.years), **limits, **others, "failed draws": goal.failed_share}
         return rows(records, self.by)
+
+    def ricker_table(self) -> pd.DataFrame:
+        """The mean curve as R = S exp(a'(1 - S/b')), and approximate benchmarks (Simpson et al. 2004, Table 28)."""
+        records = {}
+        for name, goal in self.items():
+            (a, b), n = benchmarks.curve(goal.fit), len(goal.years)
+            adjusted = 1 - (1 - goal.fit.r2) * (n - 1) / goal.fit.df if goal.fit.df > 0 else np.nan
+            records[name] = {"broods": n, "adjusted R²": adjusted, "a′": a, "b′": np.nan if goal.why else a / b}
+        return rows(records, self.by).join(self.approximate())
 
     def fits(self) -> pd.DataFrame:
         """The coefficients of each, and how well it fits."""

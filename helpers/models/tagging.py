@@ -32,6 +32,11 @@ class Tags:
         tagged = releases["tagged"].where(releases["tagged"] > 0)
         return (self.cohorts.recruits / tagged).combine_first(releases["survival"]).dropna()
 
+    def survival_by_age(self, survival: pd.Series) -> pd.DataFrame:
+        """The share of each brood's smolts that were at sea at each age, before that year's fishing."""
+        left = self.cohorts.size.div(self.cohorts.recruits.where(self.cohorts.recruits > 0), axis=0)
+        return left.mul(survival, axis=0).dropna(how="all").add_prefix("At age ")
+
     def brood_exploitation(self) -> pd.DataFrame:
         """Ocean and total rates in adult equivalents, for complete broods."""
         return self.cohorts.brood_exploitation.add_suffix(" exploitation")

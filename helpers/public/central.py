@@ -10,6 +10,23 @@ from helpers.workspace import shipped
 
 AREAS = ("7", "8", "9", "10")
 COHO_AREAS = ("7", "8", "11", "12", "13")
+THIN = 0.25  # coverage below which a raw sum gives way to a fuller count
+STREAMS = {  # NuSEDS's names for those of the central coast coho file
+    "quartcha": "Quartcha Creek",
+    "roscoe": "Roscoe Creek",
+    "cascade": "Cascade River",
+    "elcho": "Elcho Creek",
+    "fish_creek": "Fish Creek",
+    "habensborg_slough": "Hagensborg Slough",
+    "martin": "Martin River",
+    "molly_walker": "Molly Creek",
+    "necleetsconnay": "Necleetsconnay River",
+    "noohalk_ck": "Noohalk Creek",
+    "nookliklonnik_ck": "Nooklikonnik Creek",
+    "salloomt": "Salloomt River",
+    "snootli_ck": "Snootli Creek",
+    "thorsen_ck": "Thorsen Creek",
+}
 
 
 @cache
@@ -80,10 +97,14 @@ def escapement_and_catch(
             late = _summed(later[later.index % 2 == parity]).loc[early.index.max() + 1 :]
             lines += [early, late.assign(catch=_area(by_area, "PK", area, "Total Harvest"))]
         stocks[f"Area {area} pink"] = pd.concat(lines).sort_index()
+    replaced = []
     for name, path in (("Area 8 chum", area8_chum), ("Area 8 pink", area8_pink)):
         known = stocks[name].loc[: stocks[name]["catch"].last_valid_index()]
         review = pd.read_csv(path, index_col="year")[["escapement", "catch"]]
-        stocks[name] = pd.concat([known, review.loc[known.index.max() + 1 :]])
+        fuller = (known["coverage"] < THIN) & (review["escapement"].reindex(known.index) > known["escapement"])
+        better = review.loc[known.index[fuller]]
+        stocks[name] = pd.concat([known[~fuller], better, review.loc[known.index.max() + 1 :]]).sort_index()
+        replaced += [f"{name} in {year}" for year in better.index]
 
     table = pd.concat(stocks, names=["stock", "year"]).reset_index()
     return table.assign(species=table["stock"].str.extract("(chum|pink)")[0].fillna("sockeye")), [
@@ -92,18 +113,31 @@ def escapement_and_catch(
         "Pink series come from Peacock et al. to 2010, then from NuSEDS and the area tables.",
         "Area catches end between 2008 and 2017. After that, Area 8 chum and pink come from a post-season "
         "table with no stream counts, and the other area stocks have no total.",
+        f"That table's fuller count also replaces a sum from very few streams: {', '.join(replaced)}.",
     ]
 
 
-def coho_streams(nuseds: Path) -> Imported:
+def _recent_coho(path: Path) -> pd.DataFrame:
+    """The rows of Areas 7 and 8. A count of A/P, adults present, is unknown."""
+    raw = pd.read_csv(path, na_values=["A/P"]).query("stat_area in [7, 8]")
+    return raw.assign(area=raw["stat_area"].astype(str), stream=raw["population"].map(STREAMS))
+
+
+def coho_streams(nuseds: Path, recent: Path) -> Imported:
     """Counts for each coho stream of the five areas. A stream's runs are added together."""
     raw = read_nuseds(nuseds).query("SPECIES == 'Coho' and AREA in @COHO_AREAS")
     by_stream = counts(raw).T.groupby([raw["AREA"], raw["WATERBODY"].str.title()]).sum(min_count=1)
     table = by_stream.stack().dropna().rename_axis(["area", "stream", "year"]).rename("escapement")
-    return table.reset_index(), ["NuSEDS does not flag hatchery streams: see the excluded_streams parameter."]
+    table = table.reset_index()
+    last = table["year"].max()
+    later = _recent_coho(recent).query("year > @last")[list(table)].dropna()
+    return pd.concat([table, later]), [
+        f"NuSEDS does not flag hatchery streams. It ends in {last}; later counts cover 2 streams of Area 7 and 12 of "
+        "Area 8, from the central coast coho file."
+    ]
 
 
-def coho_exploitation(areas: Path) -> Imported:
+def coho_exploitation(areas: Path, recent: Path) -> Imported:
     """Stand-ins for the coho report's rates, which are not public."""
     north = _area(pd.read_csv(areas), "CO", "4", "Total ER")
     table_4 = shipped("indicators", "published")
@@ -114,8 +148,12 @@ def coho_exploitation(areas: Path) -> Imported:
     rates = tagged.pivot(index="year", columns="stock", values="rate")
     south = rates[["Quinsam", "Big Qualicum", "Black"]].mean(axis=1).where(rates.index < 1998, rates["Black"]).dropna()
     table = pd.concat({area: north if int(area) < 12 else south for area in COHO_AREAS}, names=["area", "year"])
-    return table.rename("rate").reset_index(), [
+    later = _recent_coho(recent).groupby(["area", "year"])["er_4"].mean().dropna()
+    later = later[later.index.get_level_values("year") > north.index.max()]
+    return pd.concat([table, later]).rename("rate").reset_index(), [
         "Areas 7, 8 and 11 take Area 4's rate, standing in for Toboggan Creek.",
+        f"After {north.index.max()}, Areas 7 and 8 take the fourth rate of the central coast coho file, which runs "
+        "lower than Area 4's where they overlap.",
         "Areas 12 and 13 take the mean of Quinsam, Big Qualicum and Black Creek, and Black Creek alone from "
         "1998, from Table 4 of Simpson et al. 2004. They start in 1975.",
     ]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from helpers.errors import IN_DOUBT
 from helpers.public.sources import Imported
 
 AGES = [2, 3, 4, 5]
@@ -27,7 +28,11 @@ def terminal_returns(path: Path) -> Imported:
     otoliths = pd.read_excel(path, sheet_name="OTObased", header=None, engine="openpyxl")
     row = otoliths[(otoliths[0] == 2016) & (otoliths[1] == "Total Terminal Return")].iloc[0]
     table.loc[2016] = row[AGES].to_numpy(float)
-    return _long(table, "age", "return").assign(stock="Somass"), [
+    expanded = _sheet(path, "CWTbased", dict(zip(range(1, 5), AGES, strict=True)))
+    expanded = expanded[expanded.sum(axis=1) > 0]
+    both = _long(table, "age", "return").merge(_long(expanded, "age", "from_tags"), "left", ["year", "age"])
+    return both.assign(stock="Somass"), [
+        f"The return expanded from tags ends in {expanded.index.max()}. The source's later zeros mean unknown.",
         "The source's 2016 row holds 2017's fish, so 2016 is taken from its otolith-based sheet.",
         "No public file gives Conuma, Nitinat or the other stocks by age.",
     ]
@@ -59,7 +64,11 @@ def fishery_rates(path: Path) -> Imported:
     """Calendar-year exploitation of the Robertson Creek stock."""
     table = _sheet(path, "MDT", {2: "US", 3: "north", 4: "south", 7: "Canadian ocean"}, year=1)
     table["Canadian AABM"] = table.pop("north") + table.pop("south")
-    return _long(table, "fishery", "rate"), ["The Northern troll fishery is not given apart."]
+    ours = f"The public file's Canadian AABM rate for 2022, {table['Canadian AABM'][2022]:.1%}, is under the 10% limit."
+    return _long(table, "fishery", "rate"), [
+        "The Northern troll fishery is not given apart.",
+        f"{IN_DOUBT}{ours} That contradicts the 2023 bulletin, whose 14.8% is over it.",
+    ]
 
 
 def wild_spawners(path: Path) -> Imported:

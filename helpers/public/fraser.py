@@ -16,6 +16,19 @@ GROUPS = (  # as in 2003; all others are Early Summer
 )
 
 
+MOVED_TO_SUMMER = ["Raft", "Harrison", "Misc. N. Thompson Main.", "Misc. N. Thompson Tribs.", "Misc. Widgeon"]
+
+# Figures that no pinned file holds.
+LATER = (
+    "the Pacific Salmon Commission, through the Pacific Salmon Foundation's state-of-salmon repository (MIT licence)"
+)
+PINK_2025 = {"year": 2025, "spawners": 17_695_303, "return": 18_909_506}
+OFFICIAL_THOUSANDS = {
+    "Total sockeye": dict(enumerate([2271, 4432, 13981, 4795, 941, 1330, 9775, 1564, 567, 2974], start=2016)),
+    "Pink": {2023: 6135, 2025: 27_000},
+}
+
+
 def sockeye(path: Path) -> Imported:
     """The brood table, with Gilbert-Rich ages 4₂ and 5₂, or 3₁ and 4₁ for Harrison."""
     raw = pd.read_csv(path, low_memory=False).rename(columns={"broodyr": "brood_year"})
@@ -33,21 +46,24 @@ def sockeye(path: Path) -> Imported:
     ).join(recruits.rename(columns="age_{:.0f}".format))
     table.loc[("Gates", 1999), "juveniles"] = np.nan
     table = table.reset_index()
-    return table.assign(timing_group=table["stock"].map(GROUPS).fillna("Early Summer")), [
+    table["timing_group"] = table["stock"].map(GROUPS).fillna("Early Summer")
+    table["timing_group_now"] = table["timing_group"].mask(table["stock"].isin(MOVED_TO_SUMMER), "Summer")
+    return table, [
         "Fennell is North Barriere in the source. Returns are ages 4₂ and 5₂ (Harrison: 3₁ and 4₁) only.",
         "Gates fry of brood 1999 (13,942, among millions in other years) is taken as an error and left out.",
-        "Returns in 2025 are in-season estimates. Where they give no age 5, that year's total is not scored.",
+        "Returns in 2025 are in-season estimates. A stock with no age 5 in them is not scored in that year.",
         "Chilko lacks smolts for several broods, and Cultus for 1991-98.",
-        "The source advises against modelling some years: early ones (see the first_brood parameter), Chilko "
+        "The source advises against modelling some years: the first broods of some stocks, Chilko "
         "1987-92 (lake fertilised), Cultus since 2000 (hatchery) and small in-season returns. "
-        "Only the early ones are left out.",
+        "Only those first broods are left out.",
     ]
 
 
 def pink(path: Path) -> Imported:
     """Spawners and returns in odd years."""
     raw = pd.read_csv(path)
-    return pd.DataFrame({"year": raw["year"], "spawners": raw["spawn"], "return": raw["spawn"] + raw["harvest"]}), []
+    table = pd.DataFrame({"year": raw["year"], "spawners": raw["spawn"], "return": raw["spawn"] + raw["harvest"]})
+    return pd.concat([table, pd.DataFrame([PINK_2025])]), [f"The 2025 run and spawners are from {LATER}."]
 
 
 def official_fraser(sockeye_path: Path, pink_path: Path) -> Imported:
@@ -55,6 +71,8 @@ def official_fraser(sockeye_path: Path, pink_path: Path) -> Imported:
     raw, pinks = pd.read_csv(sockeye_path), pd.read_csv(pink_path)
     table = pd.DataFrame({"stock": raw["Stock"].replace(NAMES), "year": raw["retyr"], "forecast": raw["fc"]})
     pinks = pd.DataFrame({"stock": "Pink", "year": pinks["YearX"], "forecast": pinks["PreSeasonForecast"]})
-    return pd.concat([table[~table["stock"].str.startswith("Misc")], pinks]), [
-        "The 2016 forecasts for Quesnel and Late Stuart look swapped in the source. They are scored as given."
+    later = pd.DataFrame(OFFICIAL_THOUSANDS).rename_axis(index="year", columns="stock").stack().dropna() * 1000
+    return pd.concat([table[~table["stock"].str.startswith("Misc")], pinks, later.rename("forecast").reset_index()]), [
+        "The 2016 forecasts for Quesnel and Late Stuart look swapped in the source. They are scored as given.",
+        f"The sockeye totals of 2016-25, and the pink forecasts of 2023 and 2025, are from {LATER}.",
     ]

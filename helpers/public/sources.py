@@ -35,7 +35,7 @@ with (SHIPPED / "data" / "public_sources.csv").open(encoding="utf-8") as _listin
 
 # Table: the module that holds an importer of the same name, then the files that it takes.
 IMPORTS = {
-    "indicators": ("coho", "coho_survival"),
+    "indicators": ("coho", "coho_survival", "interior_survival"),
     "thompson": ("coho", "interior_coho"),
     "sockeye": ("fraser", "fraser"),
     "pink": ("fraser", "pink"),
@@ -46,8 +46,8 @@ IMPORTS = {
         *("nuseds", "areas", "atnarko_spawners", "atnarko_catch"),
         *("pink_streams", "pink_catch", "area8_chum", "area8_pink"),
     ),
-    "coho_streams": ("central", "nuseds"),
-    "coho_exploitation": ("central", "areas"),
+    "coho_streams": ("central", "nuseds", "central_coho"),
+    "coho_exploitation": ("central", "areas", "central_coho"),
     "recoveries": ("hrj", "robertson_hrj", "fisheries"),
     "cowichan_recoveries": ("hrj", "cowichan_hrj", "fisheries"),
     "later_escapement": ("chinook", "ctc_escapement"),
@@ -70,8 +70,8 @@ def _files(table: str) -> list[PublicFile]:
 
 
 def at_hand(table: str) -> bool:
-    """Whether the table's files have been fetched."""
-    return all(file.cached.is_file() for file in _files(table))
+    """Whether the table was fetched. If an earlier version did that, it may lack a file, which importing reports."""
+    return any(file.cached.is_file() for file in _files(table))
 
 
 def credit(table: str) -> str:
@@ -91,6 +91,8 @@ def import_table(table: str) -> Imported:
     if not at_hand(table):
         raise InputError(f"The public data are not in {data_cache()}. Run `salmoncast fetch`.")
     for file in _files(table):
+        if not file.cached.is_file():
+            raise InputError(f"{file.cached} is not among the public data here. Run `salmoncast fetch` again.")
         if sha256(file.cached) != file.sha256:
             raise InputError(f"{file.cached}: changed since it was fetched. Run `salmoncast fetch` again.")
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions

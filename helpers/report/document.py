@@ -11,13 +11,12 @@ import pandas as pd
 
 from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
 from helpers.distributions.predictive import NINE_LEVELS
-from helpers.errors import InputError
+from helpers.errors import IN_DOUBT, InputError
 from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
 from helpers.formats import rows
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
-from helpers.inputs.reading import IN_DOUBT
 from helpers.inputs.series import check_names, check_thresholds, wide, years_to
 from helpers.inputs.tables import TABLES
 from helpers.models.goals import Goals
@@ -30,7 +29,7 @@ from helpers.report.session import SESSION, is_live
 from helpers.stocks import remarks
 from helpers.stocks.collection import Stocks
 from helpers.stocks.names import vouch_for
-from helpers.workspace import run_folder
+from helpers.workspace import SHIPPED, run_folder
 
 MEASURES = ("count", "fraction")  # a row with none of these, such as an age still at sea, adds no year of data
 MOST_ALARMS = 3
@@ -122,7 +121,7 @@ class Report(page.Page):
         """
         long = self.inputs[table]
         if among is not None:
-            self._caveats["names", table] = check_names(table, long[by].unique(), among)
+            self._caveats["names", table] = check_names(table, long[by].unique(), among, self._reports_own())
         years = pd.RangeIndex(min([self.season, *long["year"]]), max([self.season, *long["year"]]) + 1, name="year")
         return wide(long, value, by, years).loc[: max(long["year"], default=0)]
 
@@ -134,8 +133,15 @@ class Report(page.Page):
         """Refuse a name in these parameters that looks like a slip for a known one, and note any other stranger."""
         names = list(dict.fromkeys(name for each in known for name in each))
         for parameter in [parameters] if isinstance(parameters, str) else parameters:
-            self._caveats["names", parameter] = check_names(parameter, self.settings.values[parameter], names)
+            self._caveats["names", parameter] = check_names(
+                parameter, self.settings.values[parameter], names, self._reports_own()
+            )
             vouch_for(self.settings.values[parameter])
+
+    def _reports_own(self) -> str:
+        """The shipped settings, which name the published report's stocks. An analyst's data need not hold those."""
+        shipped = [*SHIPPED.glob(f"notebooks/{self.name}.ipynb"), *SHIPPED.glob(f"notebooks/seasons/{self.name}/*")]
+        return " ".join(path.read_text(encoding="utf-8") for path in shipped)
 
     def check_thresholds(self, *known: Iterable[str]) -> None:
         """Refuse, before any work is done, a threshold for a stock or total that is not among these."""
@@ -157,8 +163,7 @@ class Report(page.Page):
             }
         self.table(rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
         self.bullets(f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes)
-        notes = [note for source in self.inputs.sources.values() for note in source.notes]
-        self._caveats["doubts"] = [note.removeprefix(IN_DOUBT) for note in notes if note.startswith(IN_DOUBT)]
+        self._caveats["doubts"] = [doubt for name in self.inputs.sources for doubt in self.doubts(name)]
         if stocks is None:
             return
         self._take_season(stocks.season)
@@ -170,6 +175,11 @@ class Report(page.Page):
             self.table(stocks.table(), "The stocks, as read.")
 
     # Caveats
+
+    def doubts(self, table: str) -> list[str]:
+        """What is in doubt about one input table."""
+        notes = self.inputs.sources[table].notes if table in self.inputs else []
+        return [note.removeprefix(IN_DOUBT) for note in notes if note.startswith(IN_DOUBT)]
 
     def note(self, *caveats: str) -> None:
         """Keep caveats for the section that lists them; empty ones are left out."""

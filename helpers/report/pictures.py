@@ -32,16 +32,19 @@ class Picture:
     caption: str = ""
     columns: int = 3
     pages: tuple[Callable[[], Any], ...] = ()  # whole figures that lay themselves out, in place of panels
+    one_legend: bool = False  # for all the panels, below them
 
     def __add__(self, other: "Picture") -> "Picture":
         if self.pages or other.pages:
             raise InputError("That kind of plot fills a figure, so it cannot stand beside another. Show each alone.")
-        return Picture(self.panels + other.panels, self.caption or other.caption, self.columns)
+        panels = self.panels + other.panels
+        return Picture(panels, self.caption or other.caption, 2 if len(panels) == 4 else 3)
 
     def figures(self) -> list[Any]:
         """Draw it: for each figure, its axes. Many panels take several figures."""
         if len(self.panels) == 1:
-            return [self.panels[0](ax=None)]
+            ax = self.panels[0](ax=plots.panels()[0] if self.one_legend else None)
+            return plots.with_legend([ax]) if self.one_legend else [ax]
         drawn = [page() for page in self.pages]
         for start in range(0, len(self.panels), PANELS_TO_A_PAGE):
             panels = self.panels[start : start + PANELS_TO_A_PAGE]
@@ -50,7 +53,7 @@ class Picture:
             for ax in axes[len(panels) :]:
                 ax.set_axis_off()
             drawn.append([panel(ax=ax) for panel, ax in zip(panels, axes, strict=False)])
-        return [axes for axes in drawn if axes]
+        return [plots.with_legend(axes) if self.one_legend else axes for axes in drawn if axes]
 
     def save(self, path: str | Path) -> None:
         """Write it as a .png, .pdf or .svg file. Any further figures get -2, -3, ... in their names."""
@@ -66,15 +69,18 @@ class Picture:
             display({"image/png": plots.png(axes), "text/plain": self.caption or "A figure"}, raw=True)
 
 
-def plot(thing: Any, kind: str | None = None, *, title: str = "", columns: int = 3, **options: Any) -> Picture:
+def plot(thing: Any, kind: Any = None, *, title: str = "", columns: int = 3, **options: Any) -> Picture:
     """A figure of stocks, forecasts, goals, regressions or a table. The first kind of each is its default.
 
-    Stocks        "returns", or the name of any column, with a panel for each stock
+    Stocks        "returns", or the name of any column, or a list of them, with a panel for each stock; option:
+                  levels, such as {"Target": {"Atnarko": 75000}}
     Forecasts     "history" (option: ages), "intervals", "overview" (the one that suits their number),
-                  "hindcasts" (against outcomes; option: since), "sheets" (returns, spawners, fit and residuals)
+                  "hindcasts" (against outcomes; option: since), "sheets" (returns, spawners, fit and residuals),
+                  "curves" (cumulative probabilities), "candidates" (every model's hindcasts; option: since)
     Goals         "curve", "residuals"
     Goal          "curve", "draws"
-    A table       "lines", "bars"; options: unit, x, log, levels, and panels=True for one panel a column
+    A table       "lines", "bars", "shares" (by row name); options: unit, x, log, levels, and panels=True for one
+                  panel a column
     Regressions   One, or a dictionary; options: labels, log, and marks for a dashed line in each
 
     `plot(a) + plot(b)` puts panels side by side, and `plot(a).save("a.png")` writes a file.
@@ -119,9 +125,37 @@ def _spanned(values: pd.Series) -> pd.Series:
     return known if one_line else values.loc[known.index[0] : known.index[-1]]
 
 
-def _stocks(stocks: Stocks, column: str, **options: Any) -> Picture:
+def _stocks(stocks: Stocks, column: str | list[str], **options: Any) -> Picture:
+    if not isinstance(column, str):
+        return _several_columns(stocks, column, **options)
     unit = next((stock.unit for stock in stocks.values()), "") if column == "returns" else column.capitalize()
     return _table(plots.lines, stocks.column(column), options.pop("unit", unit), options.pop("panels", True), **options)
+
+
+def _several_columns(
+    stocks: Stocks, columns: list[str], unit: str = "Fish", levels: Mapping[str, Mapping] | None = None, **options: Any
+) -> Picture:
+    tables, panels = {column.capitalize(): stocks.column(column) for column in columns}, {}
+    for name, stock in stocks.items():
+        table = pd.DataFrame({label: each[name] for label, each in tables.items()}).reindex(stock.years[:-1])
+        own = {label: by_stock[name] for label, by_stock in (levels or {}).items() if name in by_stock}
+        if table.count().any():
+            panels[name] = partial(plots.lines, table.loc[table.first_valid_index() :], unit, levels=own, **options)
+    return replace(_grid(panels), one_legend=True)
+
+
+def _cumulative(forecasts: Forecasts) -> Picture:
+    made = forecasts.made()
+    panels = {name: partial(plots.cumulative, found, made.stocks[name].unit) for name, found in made.items()}
+    caption = f"Cumulative probability curves of the {forecasts.season} forecasts, from 1% to 99%."
+    return replace(_grid(panels, caption), one_legend=True)
+
+
+def _candidates(forecasts: Forecasts, since: int | None = None) -> Picture:
+    panels = {}
+    for name, found in forecasts.items():
+        panels[name] = partial(plots.candidates, found, forecasts.stocks[name].unit, since=since)
+    return replace(_grid(panels, "Each candidate's hindcast medians, with the outcomes."), one_legend=True)
 
 
 def _history(forecasts: Forecasts, ages: bool = False, **options: Any) -> Picture:
@@ -213,11 +247,17 @@ KINDS: dict[Any, dict[str, Callable[..., Picture]]] = {
         "overview": _overview,
         "hindcasts": _hindcasts,
         "sheets": _sheets,
+        "curves": _cumulative,
+        "candidates": _candidates,
     },
     Comparison: {"history": _headlined},
     Goals: {"curve": _curves, "residuals": _residuals},
     Goal: {"curve": _curve, "draws": _draws},
-    (pd.DataFrame, pd.Series): {"lines": partial(_table, plots.lines), "bars": partial(_table, plots.bars)},
+    (pd.DataFrame, pd.Series): {
+        "lines": partial(_table, plots.lines),
+        "bars": partial(_table, plots.bars),
+        "shares": partial(_table, plots.shares),
+    },
     Fit: {"line": _line},
     dict: {"line": _lines},
 }

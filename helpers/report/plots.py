@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from PIL import Image
 
 from helpers.distributions.comparison import Comparison
-from helpers.distributions.predictive import LEVELS
+from helpers.distributions.predictive import GRID, LEVELS
 from helpers.formats import interval, number
 
 WIDTH, DPI = 9.4, 110
@@ -73,6 +73,29 @@ def figure_of(axes: Axes | list[Axes]) -> Figure:
     figure = (axes[0] if isinstance(axes, list) else axes).figure
     assert isinstance(figure, Figure)
     return figure
+
+
+def with_legend(axes: list[Axes]) -> list[Axes]:
+    """One legend for all the panels, in a strip that is added below them."""
+    entries: dict[str, Any] = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+        if own := ax.get_legend():
+            own.remove()
+    if not entries:
+        return axes
+    figure = figure_of(axes)
+    columns = max(1, min(len(entries), 150 // (max(map(len, entries)) + 7)))
+    before, strip = figure.get_figheight(), 0.12 + 0.19 * -(-len(entries) // columns)
+    figure.set_figheight(before + strip)
+    for ax in figure.axes:
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, (bottom * before + strip) / (before + strip), width, height * before / (before + strip)))
+    legend = figure.legend(entries.values(), entries, loc="lower center", ncols=columns, fontsize=8)
+    for line in legend.get_lines():
+        line.set_linewidth(min(line.get_linewidth(), 6))
+    return axes
 
 
 def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
@@ -205,6 +228,25 @@ def against_observed(found: Comparison, ax: Axes | None = None, since: int | Non
     return _finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
 
 
+def cumulative(found: Comparison, unit: str, ax: Axes | None = None) -> Axes:
+    """The season's forecast as a cumulative probability curve, beside the same curve of past years."""
+    ax, past = _new(ax), found.observed[found.observed > 0].sort_values()
+    shown = (GRID >= 0.01) & (GRID <= 0.99)
+    ax.step(past, np.arange(1, len(past) + 1) / len(past), where="post", color="0.5", lw=1, label="Past years")
+    ax.plot(found.chosen.values[-1, shown], GRID[shown], color=ORANGE, lw=1.8, label="Forecast")
+    ax.plot(found.forecast, 0.5, "o", color=ORANGE, mfc="white", ms=5, label="Its median")
+    return _finish(ax, unit, "Chance of less (%)", "x")
+
+
+def candidates(found: Comparison, unit: str, ax: Axes | None = None, since: int | None = None) -> Axes:
+    """Every model's hindcast medians, with the outcomes."""
+    ax, seen = _new(ax), found.observed.loc[since:]
+    for (name, model), dashes in zip(found.models.items(), cycle(("-", "--", ":")), strict=False):
+        ax.plot(model.median.loc[since:], ls=dashes, lw=1, label=name)
+    ax.plot(seen.where(seen > 0), "o", color=INK, ms=2.6, label="Observed")
+    return _finish(ax, "Year", unit, "y")
+
+
 def lines(
     table: pd.DataFrame | pd.Series,
     unit: str,
@@ -244,6 +286,18 @@ def bars(
     ax.axhline(0, color=INK, lw=0.6)
     mark_levels(ax, levels, outside)
     return _finish(ax, x, unit)
+
+
+def shares(table: pd.DataFrame, unit: str, ax: Axes | None = None) -> Axes:
+    """A group of level bars for each row, with one bar for each column."""
+    ax = _new(ax, height=0.9 + 0.14 * table.size, left=0.3 + 0.07 * max(len(str(name)) for name in table.index))
+    thickness = 0.8 / table.shape[1]
+    for at, (name, values) in enumerate(table.items()):
+        places = np.arange(len(table)) - 0.4 + (at + 0.5) * thickness
+        ax.barh(places, values, thickness, label=str(name).capitalize())
+    _finish(ax, unit, "").set_ylim(len(table) - 0.4, -0.6)
+    ax.set_yticks(range(len(table)), list(map(str, table.index)))
+    return mark_levels(ax, None)
 
 
 def relation(

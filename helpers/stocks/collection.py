@@ -226,6 +226,15 @@ class Stocks(Mapping[str, Stock]):
         warn_of_strangers(named, [*self, *self.skipped])
         return self.each(lambda stock: stock.without(named.get(stock.name, ()), as_list(of)))
 
+    def in_season(self, years: Iterable[int]) -> Self:
+        """With some return years marked as known only from in-season estimates, which omit the scarce ages.
+
+        Models still take an absent age as unknown. In the outcome of a total over stocks, it counts as none.
+        """
+        marked = [year for year in years if year < self.season]
+        seen = pd.DataFrame({name: stock.by_age.sum(axis=1, min_count=1) for name, stock in self.items()})
+        return self.with_columns(in_season=seen.reindex(marked).dropna(how="all").fillna(0))
+
     def without_ages(self) -> Self:
         """As totals alone."""
         return self.each(lambda stock: replace(stock, ages=(), patchy=(), by_age=stock.by_age[[]]))

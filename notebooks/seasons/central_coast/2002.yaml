@@ -4,7 +4,16 @@ escapement_and_catch: public
 coho_streams: public
 coho_exploitation: public
 official_central: published
-excluded_streams: [Mcloughlin Creek]
+# Hatchery and unreliable streams. The report does not name them, so this list is INFERRED.
+excluded_streams:
+  - Mcloughlin Creek
+  - Bella Coola River
+  - Martin River
+  - Quinsam River
+  - Campbell River
+  - Homathko River
+  - Orford River
+  - Southgate River
 pinned_models:
   Atnarko: 5YRA
   Owikeno: 5YRA

@@ -2,4 +2,13 @@
 season: 2018
 method: ensemble
 escapement_and_catch: public
-excluded_streams: [Mcloughlin Creek]
+# Hatchery and unreliable streams. The report does not name them, so this list is INFERRED.
+excluded_streams:
+  - Mcloughlin Creek
+  - Bella Coola River
+  - Martin River
+  - Quinsam River
+  - Campbell River
+  - Homathko River
+  - Orford River
+  - Southgate River

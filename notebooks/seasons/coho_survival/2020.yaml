@@ -1,4 +1,4 @@
-# The last season that the public survival series reach.
+# The last season that the public series of the coastal indicators reach.
 season: 2020
 method: ensemble
 indicators: public

@@ -1,4 +1,4 @@
-# The season of Brown (2023), on public stand-ins for its inputs.
+# The season of Brown (2023), by its own method on the public copy of its series.
 season: 2023
 terminal_returns: public
 recoveries: public

@@ -1,0 +1,14 @@
+# The last season for which the coho of both Areas 7 and 8 were counted the year before.
+season: 2024
+method: ensemble
+escapement_and_catch: public
+# Hatchery and unreliable streams. The report does not name them, so this list is INFERRED.
+excluded_streams:
+  - Mcloughlin Creek
+  - Bella Coola River
+  - Martin River
+  - Quinsam River
+  - Campbell River
+  - Homathko River
+  - Orford River
+  - Southgate River

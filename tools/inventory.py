@@ -1,0 +1,86 @@
+"""Every table and figure of the five reports: where ours is, or why there is none."""
+
+NO_DATA = "None: its data are neither printed nor public"
+TEXT = "None: it describes field methods, and holds no result"
+
+# For each report: its item, what that shows, and the section of our report that has it.
+INVENTORY = {
+    "Coho (Simpson et al. 2004)": [
+        ("Table 1", "Fishing mortality from effort", "How many did fishing kill? It needs your effort tables"),
+        ("Table 2", "Interior Fraser streams", TEXT),
+        (
+            "Table 3",
+            "Thompson exploitation, escapement and abundance",
+            "How many Thompson coho? Not the rest of the Fraser",
+        ),
+        ("Table 4", "Indicator smolts, jacks, escapement and survival", "What do the data hold?"),
+        ("Tables 5, 12", "Last year's forecasts in full", "How far can it be trusted?"),
+        ("Table 6", "Errors by model", "Which has forecast best?"),
+        ("Tables 7, 8; Figure 5", "Euphausiids and their regression", "What do the euphausiids say?"),
+        ("Table 9; Figure 8", "Sibling regressions", "What do the jacks say?"),
+        ("Tables 10, 11; Figure 4", "Survival and its forecasts", "What is the forecast of survival?"),
+        ("Figures 6, 7, 9, 10", "Cumulative probability curves", "What is the forecast of survival?"),
+        ("Tables 13, 14; Figure 11", "Thompson errors and forecasts", "How many Thompson coho?"),
+        ("Tables 16, 18, 20, 22", "Last year's area forecasts", "Central coast: How far can it be trusted?"),
+        ("Tables 15, 17, 19, 21", "The same on the 2003 report's streams and rates", NO_DATA),
+        ("Tables 23-27", "Area quantiles, z-scores and shares of Smax", "Central coast: How many coho will spawn?"),
+        ("Table 28", "Ricker parameters", "Central coast: How many coho will spawn?"),
+        ("Table 29", "Indicator projects", TEXT),
+        ("Table 30", "p_inside", "Where will they feed?"),
+        ("Figure 1", "Cumulative probabilities of the stream indices", "Central coast: What is the forecast of coho?"),
+        ("Figures 2, 3", "Smolt catches and stomach contents in Barkley Sound", NO_DATA),
+        ("Figures 12-16", "Area returns and forecasts", "Central coast: What is the forecast of coho?"),
+    ],
+    "Cowichan (Tompkins et al. 2005)": [
+        ("Table 1; Appendix 3", "The terminal run and its ages", "How many reached the river?"),
+        ("Figure 1", "Releases", "What do the data hold? Tagged releases are not shown"),
+        ("Figures 2, 4; Appendix 2", "Counting methods compared", "None: we take the recommended counts as given"),
+        ("Figure 3", "Escapement against the goal", "The goal"),
+        ("Figures 5, 14; Appendices 7, 9", "The broods over time", "What do the data hold?"),
+        ("Figure 6", "Brood exploitation", "Can production be rebuilt from the tags?"),
+        ("Figures 7, 9", "Ricker curves", "What goal does each give?"),
+        ("Figures 8, 11, 12, 13", "Productivity, smolts and survival", "Is the hatchery crowding the wild fish?"),
+        ("Figure 10", "Bootstrap draws", "How sure is the goal?"),
+        ("Appendices 1, 5", "The subcommittee's advice; tag codes", "None: they hold no result"),
+        ("Appendices 4, 10", "Tags in the river; egg-to-fry survival", "What did the field crews find?"),
+        ("Appendix 6", "Distribution over fisheries", "Where were they caught?"),
+        ("Appendix 8", "Residual plots", "Do the models' assumptions hold?"),
+    ],
+    "Fraser (Cass 2002)": [
+        ("Table 1", "Forecasts by probability", "What is the forecast?"),
+        (
+            "Table 1, miscellaneous rows",
+            "The Shuswap split",
+            "What do the small stocks add? Late Shuswap now holds its own",
+        ),
+        ("Table 2", "Forecasts by age", "What is the forecast?"),
+        ("Figures 1-5", "Hindcasts by candidate", "How far can it be trusted?"),
+        ("Figure 6", "Official forecasts against outcomes", "How far can it be trusted? Public ones start in 2009"),
+        ("Figures 7-11", "Returns, spawners, smolts, fits and residuals", "How is each stock doing?"),
+        ("Figure 12", "Early Stuart fry survival by creek", NO_DATA),
+        ("Figure 13", "Egg-to-fry survival in channels", "How is each stock doing? By stock, at an assumed fecundity"),
+    ],
+    "Central coast (Holtby 2002)": [
+        ("Table 1", "Last year's forecasts", "How far can it be trusted?"),
+        ("Tables 2-4", "Forecasts by probability", "What is the forecast of sockeye, chum and pink?"),
+        ("Figure 1", "A map", "None needed"),
+        ("Figures 2, 7, 11, 12", "Total stock and escapement against targets", "Will they reach their targets?"),
+        (
+            "Figures 3-5, 8-10, 14-17",
+            "Cumulative probability curves",
+            "What is the forecast of sockeye, chum and pink?",
+        ),
+        ("Figure 6", "Ages of Long Lake sockeye", NO_DATA),
+        ("Figure 13", "Pink stock-recruit curves", "What is the forecast of sockeye, chum and pink?"),
+    ],
+    "WCVI (Brown 2023)": [
+        ("Table 1", "Last year's returns by stock and age", "What do the data hold? Only the Somass is public"),
+        ("Table 2", "Last year's forecasts", "How far can it be trusted?"),
+        ("Table 3", "Exploitation by fishery", "Who catches them? Public recoveries end in 2017"),
+        ("Table 4", "From abundance to terminal return", "How do the bulletin's models get there?"),
+        ("Table 5; Figures 1, 5", "The whole coast, and the Somass's share", "How many for the whole coast?"),
+        ("Figures 2, 3, 6", "Exploitation, survival by age and maturation", "What became of each brood?"),
+        ("Figure 4", "Signed errors", "How far can it be trusted?"),
+        ("Figure 7", "Wild spawners", "How are the wild stocks doing? The benchmarks' values are not printed"),
+    ],
+}
