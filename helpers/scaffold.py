@@ -13,7 +13,7 @@ from helpers.workspace import SHIPPED
 
 EXAMPLES: dict[str, object] = {
     **{"stock": "Mill Creek", "stream": "Mill Creek", "group": "North", "area": 12, "fishery": "Area G troll"},
-    **{"timing_group": "Summer", "timing_group_now": "", "return": 4210, "adult_return": 4210,},
+    **{"timing_group": "Summer", "timing_group_now": "", "return": 4210, "adult_return": 4210},
     **{"smolts": 42000, "juveniles": 420000, "fry": 420000, "total": 420000, "survival": 0.03, "jacks": 85},
     **{"salinity": 28.5, "salinity_jul_aug": 31.2, "salinity_jul_sep": 31.3, "biomass": 45, "cpue": 35, "day": 270},
     **{"streams": 12, "coverage": 0.85, "effective_females": 640, "fecundity": 3500, "tags": 24, "recaptured": 85},

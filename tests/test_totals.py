@@ -8,9 +8,9 @@ from tools.inprocess import run_cells
 
 
 def recommended(notebook):
-    rows = pd.concat(notebook.report.results.tables()).query("selected == 'true'").dropna(subset="probability")
-    return rows.pivot(index=["year", "probability"], columns=["stock", "quantity", "age"], values="value").droplevel(
-        "quantity", axis=1
+    rows = pd.concat(notebook.report.results.tables()).query("selected == 'true' and quantity.str.endswith('return')")
+    return rows.dropna(subset="probability").pivot(
+        index=["year", "probability"], columns=["stock", "age"], values="value"
     )
 
 

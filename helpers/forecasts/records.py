@@ -139,8 +139,10 @@ class Records(Held):
         if stock not in self:
             return pd.DataFrame()
         found, published = self[stock], official[official["stock"] == stock].set_index("year")["forecast"]
-        table = pd.DataFrame({"official forecast": published.loc[: self.season - 1]})
-        return table.assign(hindcast=found.chosen.median, observed=found.observed).rename_axis("year")
+        table = pd.DataFrame(
+            {"official forecast": published, "hindcast": found.chosen.median, "observed": found.observed}
+        )
+        return table.sort_index().loc[: self.season - 1].dropna(subset="official forecast").rename_axis("year")
 
     def weights(self) -> pd.DataFrame:
         """The weight that `combine` gives each model in the season, by age, averaged over stocks."""
