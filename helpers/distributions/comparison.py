@@ -144,6 +144,7 @@ def compare(
     """
     everything = np.concatenate([observed.index, *(model.years for model in models.values()), [season]])
     years = pd.Index(np.unique(everything[everything <= season]).astype(int))
+    years = observed.index if years.equals(observed.index) else years  # the very same index compares at once
     aligned = {name: model.at(years) for name, model in models.items()}
     past = observed.reindex(years).astype(float).where(years < season)
     judged = past.where(years >= (since or years[0])).to_numpy()

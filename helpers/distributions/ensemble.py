@@ -53,13 +53,34 @@ def ensemble(models: Mapping[str, Predictive], observed: pd.Series, scale: Scale
     return Predictive.student(centre, spread, df, scale, reasons)
 
 
+def blend_weights(
+    models: Mapping[str, Predictive], observed: pd.Series, scale: Scale, lead: int, shares: Mapping[str, float]
+) -> np.ndarray:
+    """Years down and models across: a named model's fixed share, and all of them sharing the rest by their records."""
+    medians = _medians(models, observed.index, scale)
+    fixed = np.array([shares.get(name, 0.0) for name in models]) * np.isfinite(medians.to_numpy())
+    return fixed + (1 - fixed.sum(axis=1, keepdims=True)) * _weights(medians, observed, scale, lead).to_numpy()
+
+
+def blend(
+    models: Mapping[str, Predictive], observed: pd.Series, scale: Scale, lead: int, shares: Mapping[str, float]
+) -> Predictive:
+    """As `ensemble`, with some fixed shares. Until it has errors of its own, it takes its members' mean spread."""
+    if not models:
+        return Predictive.unavailable(observed.index, "no model suits the data")
+    values = scale.forward(np.stack([model.at(observed.index).values for model in models.values()], axis=1))
+    mean = np.einsum("ym,yml->yl", blend_weights(models, observed, scale, lead, shares), np.nan_to_num(values))
+    reasons = np.where(np.isnan(mean[:, MIDDLE]), "no model has a forecast", "").astype(object)
+    return calibrated(Predictive(observed.index, scale.back(np.sort(mean)), reasons), observed, scale, lead)
+
+
 def _spread(errors: np.ndarray, centre: np.ndarray, lead: int) -> tuple[np.ndarray, np.ndarray]:
     """The root mean square of earlier errors, and their effective number.
 
     An error counts for more if it is recent, and if its forecast was of a like size: a cyclic stock's
     scarce years have far larger log errors than its dominant ones.
     """
-    padded = np.pad([errors, centre], ((0, 0), (MEMORY + lead - 1, 0)), constant_values=np.nan)
+    padded = np.hstack([np.full((2, MEMORY + lead - 1), np.nan), [errors, centre]])
     past, sizes = sliding_window_view(padded, MEMORY, axis=1)[:, : len(errors)]
     distance = np.arange(MEMORY)[::-1] / HALF_LIFE + abs(sizes - centre[:, None]) / HALF_SIZE
     weight = np.nan_to_num(0.5**distance) * np.isfinite(past)
@@ -68,9 +89,12 @@ def _spread(errors: np.ndarray, centre: np.ndarray, lead: int) -> tuple[np.ndarr
     return np.sqrt((share * np.nan_to_num(past) ** 2).sum(axis=1)), np.ceil(1 / (share**2).sum(axis=1))
 
 
-def calibrated(forecast: Predictive, observed: pd.Series) -> Predictive:
+def calibrated(forecast: Predictive, observed: pd.Series, scale: Scale = LOG, lead: int = 1) -> Predictive:
     """The same medians, with intervals from their own earlier errors once there are enough."""
-    widened = ensemble({"": forecast}, observed).at(forecast.years).otherwise(forecast)
+    centre = scale.forward(forecast.at(observed.index).values[:, MIDDLE])
+    spread, df = _spread(scale.forward(observed.to_numpy(float)) - centre, centre, lead)
+    widened = Predictive.student(pd.Series(centre, observed.index), spread, df, scale).at(forecast.years)
+    widened = widened.otherwise(forecast)
     return Predictive(forecast.years, widened.values, forecast.reasons)
 
 

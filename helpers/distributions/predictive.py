@@ -54,7 +54,7 @@ class Predictive:
         ok = np.isfinite(centre) & np.isfinite(spread) & (freedom >= 1)
         values = np.full((len(centre), len(GRID)), np.nan)
         if ok.any():
-            t = np.array([_student_grid(degrees) for degrees in freedom[ok].tolist()])
+            t = np.array(list(map(_student_grid, freedom[ok].tolist())))
             values[ok] = scale.back(centre[ok, None] + spread[ok, None] * t)
         return cls(location.index, values, np.where(ok, "", reasons).astype(object))
 
@@ -118,7 +118,7 @@ class Predictive:
     def at(self, years: Iterable[int]) -> Self:
         """The same forecasts on other years."""
         index = years if isinstance(years, pd.Index) else pd.Index(list(years), dtype=int)
-        if index.equals(self.years):
+        if index is self.years or index.equals(self.years):
             return self
         rows = self.years.get_indexer(index)  # -1 picks the padding
         values = np.vstack([self.values, np.full(len(GRID), np.nan)])[rows]
@@ -161,6 +161,12 @@ class Predictive:
         """Raised to any of these parts of it, at each probability where it would be below one."""
         floor = np.fmax.reduce([self.values, *(part.at(self.years).values for part in parts)])
         return replace(self, values=np.where(np.isnan(self.values), np.nan, floor))
+
+    def within(self, total: "Predictive") -> Self:
+        """Lowered to a total that it is part of, at each probability where it would be above it."""
+        ceiling = total.at(self.years).values
+        above = self.values > ceiling
+        return replace(self, values=np.where(above, ceiling, self.values)) if above.any() else self
 
     def _aligned(self, value: pd.Series | np.ndarray | float) -> np.ndarray:
         if isinstance(value, pd.Series):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 
@@ -16,6 +17,8 @@ class Scale(NamedTuple):
 
 def log_count(count: Any) -> Any:
     """ln(count), with a count of zero taken as one fish."""
+    if isinstance(count, pd.Series):  # pandas's own arithmetic takes ten times as long
+        return pd.Series(log_count(count.to_numpy(float)), count.index, name=count.name, copy=False)
     return np.log(count + (count == 0))
 
 

@@ -55,16 +55,32 @@ def yearly_scores(forecast: Predictive, observed: pd.Series) -> pd.DataFrame:
         "interval score": 2 * np.maximum(levels * miss, (levels - 1) * miss).mean(axis=1),
         "50% coverage": 1.0 * ((low50 <= truth) & (truth <= high50)),
         "80% coverage": 1.0 * ((low80 <= truth) & (truth <= high80)),
-        "like last year": LOSSES["log error"](observed, observed.ffill().shift()),
         "percentile": forecast.cdf(observed),
     }
     return pd.DataFrame(scores, observed.index).dropna(subset="log error").rename_axis("year")
 
 
+def naive_errors(observed: pd.Series, cycle: int = 4) -> pd.DataFrame:
+    """ln(forecast / observed) for each naive rule: the last run, the last on its cycle line, and a recent mean."""
+    z = log_count(observed)
+    rules = {
+        "the last run": z.ffill().shift(),
+        f"{cycle} years before": z.reindex(z.index - cycle).set_axis(z.index),
+        "mean of the last four": z.rolling(4, min_periods=3).mean().shift(),
+    }
+    return pd.DataFrame(rules).apply(lambda rule: rule.fillna(rules["the last run"]) - z)
+
+
 def summarise(scores: pd.DataFrame) -> pd.Series:
-    """Means of yearly scores. Skill is the share of like-last-year's log error that was saved."""
-    paired = scores.dropna(subset="like last year")
-    naive = paired["like last year"].sum()
-    means = scores[["log error", "bias", "interval score", "50% coverage", "80% coverage"]].mean()
-    skill = 1 - paired["log error"].sum() / naive if naive else np.nan
-    return pd.Series({"forecasts": len(scores), **means, "skill": skill})
+    """Means of yearly scores."""
+    means = scores.reindex(columns=["log error", "bias", "interval score", "50% coverage", "80% coverage"]).mean()
+    return pd.Series({"forecasts": len(scores), **means})
+
+
+def difference(errors: pd.Series, others: pd.Series) -> tuple[float, float]:
+    """The mean of errors less others, and its standard error, clustered by year since stocks share luck."""
+    gaps = (errors - others).dropna()
+    by_year = (gaps - gaps.mean()).groupby("year").sum()
+    if len(by_year) < 2:
+        return float(gaps.mean()), np.nan
+    return float(gaps.mean()), float(np.sqrt((by_year**2).sum() * len(by_year) / (len(by_year) - 1)) / len(gaps))

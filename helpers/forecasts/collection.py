@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ class Forecasts(Views, Records):
     Verbs give new Forecasts, and change nothing:
 
         add_ages, total                 add ages, or stocks
-        choose, pin                     pick a model by its record, or by hand
+        choose, prefer, pin             pick a model by its record, or by hand
         combine, average                make one forecast of several
         with_ensemble, beside, keep     put models together, or apart
 
@@ -156,6 +156,18 @@ class Forecasts(Views, Records):
 
         return self._each(lambda outlook: outlook.deciding(ranked))
 
+    def prefer(self, model: str) -> Self:
+        """Recommend one model in every year for which it has a forecast, whatever its record."""
+        self._check_models([model])
+
+        def preferred(stock: Stock, found: Comparison) -> Comparison:
+            if model not in found.models:
+                return found
+            is_made = found.models[model].reasons == ""
+            return replace(found, choice=found.choice.mask(is_made | (found.chosen.reasons != ""), model))
+
+        return self._each(lambda outlook: outlook.deciding(preferred))
+
     def choose_in_sample(self, rule: Rule, model: str, fitted: Callable[[Stock, int], pd.Series]) -> Self:
         """As `choose`, but with one model scored on the years that it was fitted to, which flatters it.
 
@@ -200,15 +212,18 @@ class Forecasts(Views, Records):
 
     # Combining
 
-    def combine(self) -> Self:
+    def combine(self, shares: Mapping[str, float] | None = None) -> Self:
         """The ensemble of the models: a mean of their medians, weighted by their earlier errors.
 
-        Its interval comes from its own earlier errors.
+        `shares` gives some models a fixed part of the weight first, as {"brood": 0.6}. The ensemble's interval
+        comes from its own earlier errors.
         """
+        if min([0, *(shares or {}).values()]) < 0 or sum((shares or {}).values()) > 1:
+            raise InputError(f"The ensemble's shares, {shares}, must be fractions that add to 1 at most.")
 
         def combined(stock: Stock, models: Models) -> Models:
             members = sanity.tamed(stock, {name: model for name, model in models.items() if name != "none"})
-            return {ENSEMBLE: ensemble.ensemble(members, stock.returns, stock.scale, stock.lead)}
+            return {ENSEMBLE: ensemble.blend(members, stock.returns, stock.scale, stock.lead, shares or {})}
 
         return self._with_models(combined)
 
@@ -243,7 +258,7 @@ class Forecasts(Views, Records):
 
     def add_ages(
         self,
-        add: sums.Adding = "draws",
+        add: Literal["draws", "quantiles", "errors"] = "draws",
         seed: int = 1,
         stand_in: str | None = None,
         best_by_age: bool = False,
@@ -251,12 +266,13 @@ class Forecasts(Views, Records):
     ) -> Self:
         """Give each model a total over the stock's ages. From here on, the ages follow the total's choice of model.
 
-        add           "draws" are correlated as the ages' hindcast errors were; "quantiles" err all together
+        add           "draws" are correlated as the ages' hindcast errors were; "quantiles" err all together;
+                      with "errors", the interval comes from the total's own earlier errors
         stand_in      The model for an age that another does not apply to
         best_by_age   Add one more total, of each age's chosen model
         or_by_itself  If an age has no forecast, forecast the total from its own series
         """
-        self._check_adding(add)
+        self._check_adding(add, "errors")
         return self._each(lambda outlook: outlook.add_ages(add, seed, stand_in, best_by_age, or_by_itself))
 
     def total(
@@ -300,9 +316,9 @@ class Forecasts(Views, Records):
         return self._each(lambda outlook: outlook.deciding(lambda _, found: found.at_least(parts.values())))
 
     @staticmethod
-    def _check_adding(add: str) -> None:
-        if add not in sums.NAMES:
-            raise InputError(f"There is no way to add called {add}. {suggest(add, sums.NAMES)}")
+    def _check_adding(add: str, *others: str) -> None:
+        if add not in (ways := [*sums.NAMES, *others]):
+            raise InputError(f"There is no way to add called {add}. {suggest(add, ways)}")
 
     def after_fishing(self, rates: Mapping[str, float]) -> Self:
         """The escapement that each stock's exploitation rate for the season would leave.

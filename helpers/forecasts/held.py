@@ -28,9 +28,7 @@ class Held(Mapping[str, Comparison]):
         """Every comparison, by stock and age. A total has the age "total"."""
         every: dict[tuple[str, int | str], Comparison] = {}
         for name, outlook in self.outlooks.items():
-            every |= {(name, age): outlook.in_season(found, self.season) for age, found in outlook.ages.items()}
-            if outlook.total is not None:
-                every[name, "total"] = outlook.in_season(outlook.total, self.season)
+            every |= {(name, age): found for age, found in outlook.in_season(self.season).items()}
         return every
 
     def __getitem__(self, name: str) -> Comparison:
@@ -57,7 +55,8 @@ class Held(Mapping[str, Comparison]):
         return sorted({age for _, age in self.series if isinstance(age, int)})
 
     def model_names(self) -> list[str]:
-        return list(dict.fromkeys(name for found in self.series.values() for name in found.models))
+        every = [found for outlook in self.outlooks.values() for found in outlook.series.values()]
+        return list(dict.fromkeys(name for found in every for name in found.models))
 
     def reasons(self) -> dict[str, str]:
         """Why each stock without a forecast has none."""

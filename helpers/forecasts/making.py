@@ -12,6 +12,7 @@ from helpers.errors import InputError
 from helpers.forecasts.collection import Forecasts
 from helpers.forecasts.outlook import BEST_BY_AGE, Edit, Outlook, side_by_side
 from helpers.models.catalogue import Model
+from helpers.progress import counted
 from helpers.stocks.collection import Stocks
 from helpers.stocks.stock import Stock
 
@@ -19,7 +20,11 @@ RESERVED = (REPORT_METHOD, BEST_BY_AGE, "recommended", "none")
 
 
 def forecast(
-    stocks: Stocks, candidates: Mapping[str, Model], lead: int = 1, hindcast_years: int | None = None
+    stocks: Stocks,
+    candidates: Mapping[str, Model],
+    lead: int = 1,
+    hindcast_years: int | None = None,
+    among: Stocks | None = None,
 ) -> Forecasts:
     """Run every candidate on every stock, age by age, for the season and for each year before it.
 
@@ -28,6 +33,7 @@ def forecast(
     candidates      Models by name. A model that gives several forecasts has {} in its name, for each one's own
     lead            Years from the last return known to the year forecast
     hindcast_years  How many of each stock's latest years make its record. By default, all
+    among           Other stocks that models may learn from, but which are not forecast
 
     The result has every model, with none chosen: go on with `add_ages`, `choose` or `combine`.
     """
@@ -36,19 +42,22 @@ def forecast(
             raise InputError(f"A model cannot be called {name}, which has another meaning here. Rename it.")
         if not callable(model):
             raise InputError(f"The model {name} is not a function. List the function's name, without brackets.")
-    return Forecasts(_Run(stocks, dict(candidates), lead, hindcast_years).outlooks(), stocks.season, stocks.skipped)
+    run = _Run(stocks, dict(candidates), lead, hindcast_years, among)
+    return Forecasts(run.outlooks(), stocks.season, stocks.skipped)
 
 
 class _Run:
     """The candidates on one set of stocks."""
 
-    def __init__(self, stocks: Stocks, candidates: dict[str, Model], lead: int, hindcast_years: int | None) -> None:
-        self.stocks, self.candidates = stocks, candidates
-        self.neighbours = stocks.each(Stock.hiding_outcome)
+    def __init__(
+        self, stocks: Stocks, candidates: dict[str, Model], lead: int, hindcast_years: int | None, among: Stocks | None
+    ) -> None:
+        self.stocks, self.candidates, self.among = stocks, candidates, among
+        self.neighbours = (among | stocks if among else stocks).each(Stock.hiding_outcome)
         self.lead, self.hindcast_years = lead, hindcast_years
 
     def outlooks(self) -> dict[str, Outlook]:
-        return {name: self.outlook(name) for name in self.stocks}
+        return {name: self.outlook(name) for name in counted(self.stocks, "stocks forecast")}
 
     def outlook(self, name: str) -> Outlook:
         stock = self.prepared(self.stocks[name])
@@ -61,7 +70,7 @@ class _Run:
 
         @lru_cache(1)
         def again(edit: Edit) -> Outlook:
-            return _Run(edit(self.stocks), self.candidates, self.lead, self.hindcast_years).outlook(name)
+            return _Run(edit(self.stocks), self.candidates, self.lead, self.hindcast_years, self.among).outlook(name)
 
         return Outlook(stock, series, again=again)  # type: ignore[arg-type]
 

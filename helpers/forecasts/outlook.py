@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from helpers.distributions.comparison import ENSEMBLE, Comparison, compare
+from helpers.distributions.ensemble import calibrated
 from helpers.distributions.predictive import NO_DATA, Predictive
 from helpers.distributions.scales import log_count
 from helpers.distributions.totals import added, joint
@@ -41,10 +42,11 @@ class Outlook:
 
     def step(self, change: Callable[..., "Outlook"], *others: "Outlook | None") -> "Outlook":
         """Apply a change, and remember it. That lets an explorer show exactly what a run would give."""
+        sources = [each.again or each if each else None for each in (self, *others)]  # the recipes, not their results
 
         @lru_cache(1)
         def again(edit: Edit) -> Outlook:
-            first, *rest = (each.again(edit) if each and each.again else each for each in (self, *others))
+            first, *rest = (each(edit) if callable(each) else each for each in sources)
             assert first is not None
             return first.step(change, *rest)
 
@@ -150,18 +152,36 @@ class Outlook:
         for name in next(iter(parts.values())):
             ages = {age: _from_its_first_year(models[name]) for age, models in parts.items()}
             settings: dict[str, Any] = {"seed": seed, "lead": self.stock.lead, "first": self.stock.first_hindcast or 0}
-            totals[name] = added(ages) if by == "quantiles" else joint(ages, self.stock.by_age, **settings)
+            totals[name] = joint(ages, self.stock.by_age, **settings) if by == "draws" else added(ages)
+            if by == "errors" and len(ages) > 1:
+                totals[name] = calibrated(totals[name], self.stock.returns, lead=self.stock.lead)
+                for age, part in ages.items():
+                    parts[age][name] = part.within(totals[name])
         series: dict[int | str, Comparison] = {age: side_by_side(self.stock.at(age), parts[age]) for age in parts}
         return replace(self, series=series | {"total": side_by_side(self.stock, totals)}, added=True)
 
-    def in_season(self, found: Comparison, season: int) -> Comparison:
-        """One of its comparisons, carried on to the season of stocks that go on longer. It has no forecast there."""
+    def in_season(self, season: int) -> dict[int | str, Comparison]:
+        """Its ages and any total. If it ends early, they are carried on to the season, with no forecast."""
+        if season not in self._by_season:
+            own: dict[Any, Comparison] = {**self.ages, **({} if self.total is None else {"total": self.total})}
+            self._by_season[season] = {age: self._carried_on(found, season) for age, found in own.items()}
+        return self._by_season[season]
+
+    @cached_property
+    def _by_season(self) -> dict[int, dict[int | str, Comparison]]:
+        return {}
+
+    def _carried_on(self, found: Comparison, season: int) -> Comparison:
         if not self.stock.ended:
             return found
         own = found.choice.index
         years = own[own < season].union([season])
         over = years >= min(found.season, season)
-        models = {name: model.at(years).unless(over, self.stock.ended) for name, model in found.models.items()}
+        rows, models = own.get_indexer(years), {}
+        for name, model in found.models.items():
+            values, reasons = model.values[rows], model.reasons[rows]
+            values[over], reasons[over] = np.nan, self.stock.ended
+            models[name] = Predictive(years, values, reasons)
         choice = found.choice.reindex(years).ffill().fillna(found.best)
         return Comparison(found.observed.reindex(years[:-1]), np.nan, season, models, choice)
 

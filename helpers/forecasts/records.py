@@ -1,6 +1,6 @@
 """The forecasts' track record, as tables and scores."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from helpers.distributions.scores import LOSSES, point_scores
 from helpers.distributions.totals import observed_total
 from helpers.forecasts import tables
 from helpers.forecasts.held import Held
+from helpers.forecasts.scorecard import method_scores, scorecard
 from helpers.formats import interval, rows
 from helpers.stocks.stock import Stock
 
@@ -111,8 +112,8 @@ class Records(Held):
         periods   Spans of years, such as [[2009, 2020]]
         official  Published forecasts to score beside ours, with the columns stock, year and forecast
         """
-        scores = tables.method_scores(self.records(), methods or self.methods())
-        return tables.scorecard(self.records(), scores, periods, official) if scores else pd.DataFrame()
+        scores = method_scores(self.records(), methods or self.methods())
+        return scorecard(self.records(), scores, periods, official, self.stocks) if scores else pd.DataFrame()
 
     def methods(self) -> list[str]:
         """What a scorecard compares unless it is told otherwise."""
@@ -144,17 +145,18 @@ class Records(Held):
         )
         return table.sort_index().loc[: self.season - 1].dropna(subset="official forecast").rename_axis("year")
 
-    def weights(self) -> pd.DataFrame:
+    def weights(self, shares: Mapping[str, float] | None = None) -> pd.DataFrame:
         """The weight that `combine` gives each model in the season, by age, averaged over stocks."""
-        shares = {}
+        found_weights = {}
         for name, outlook in self.outlooks.items():
             for age, found in outlook.series.items():
                 stock = outlook.stock.at(age)
                 label = f"age {age}" if isinstance(age, int) else age
-                shares[label, name] = ensemble.weights(found.models, stock.returns, stock.scale, stock.lead).iloc[-1]
-        if not shares:
+                every_year = ensemble.blend_weights(found.models, stock.returns, stock.scale, stock.lead, shares or {})
+                found_weights[label, name] = dict(zip(found.models, every_year[-1], strict=True))
+        if not found_weights:
             return pd.DataFrame()
-        return rows(shares, "age", "stock").fillna(0).groupby("age").mean().T.rename_axis("model")
+        return rows(found_weights, "age", "stock").fillna(0).groupby("age").mean().T.rename_axis("model")
 
     def past(self, what: str = "observed") -> pd.DataFrame:
         """The "observed" values, or the recommended "hindcast" medians: years down and stocks across."""
@@ -173,5 +175,10 @@ class Records(Held):
 
     def typical_error(self, method: str = tables.RECOMMENDED) -> float:
         """The factor by which a method's hindcasts were typically off."""
-        card = self.score([method])
-        return float(np.exp(card["log error"].iloc[0])) if len(card) else np.nan
+        errors = []
+        for found in self.records().values():
+            model = found.chosen if method == tables.RECOMMENDED else found.models.get(method)
+            errors += (
+                [] if model is None else [*LOSSES["log error"](found.observed.to_numpy(), model.median.to_numpy()[:-1])]
+            )
+        return float(np.exp(pd.Series(errors, dtype=float).mean()))

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from helpers.distributions.comparison import REPORT_METHOD, Comparison
-from helpers.distributions.predictive import LEVELS
-from helpers.distributions.scales import log_count
-from helpers.distributions.scores import summarise, yearly_scores
-from helpers.formats import chance, interval, number, rows
+from helpers.distributions.predictive import LEVELS, MIDDLE
+from helpers.formats import chance, interval, listed, number, rows
 from helpers.stocks.remarks import some_of
 
 Forecasts = Mapping[Any, Comparison]  # by stock, or by stock and age
 RECOMMENDED = "recommended"  # as a method: the model that would have been chosen in each year
+STREAK = 4  # errors of one sign in a row that are worth a word; chance gives that one time in eight
+MOST_NAMED = 4
 NO_OFFICIAL = pd.DataFrame(columns=["stock", "year", "forecast"])
 
 
@@ -32,6 +32,30 @@ def verdict(found: Comparison, subject: str, coverage: float = 0.8) -> str:
     return f"The {found.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
 
 
+def streak(found: Comparison) -> int:
+    """How many of the latest hindcasts in a row were too high, or less than zero if too low. A short run is 0."""
+    hindcast = found.chosen.values[:-1, MIDDLE]
+    errors = (hindcast - found.observed.to_numpy(float))[::-1]
+    is_recent = np.isfinite(errors[:2]).any()
+    signs = np.sign(errors[np.isfinite(errors)])
+    run = int(np.cumprod(signs == signs[0]).sum()) if is_recent and not found.why else 0
+    return run * int(signs[0]) if run >= STREAK else 0
+
+
+def streaks(forecasts: Forecasts) -> str:
+    """A sentence on the stocks whose latest hindcasts all erred one way; empty if there are none."""
+    runs = {name: run for name, found in forecasts.items() if (run := streak(found))}
+    if len(runs) == 1:
+        ((name, run),) = runs.items()
+        return f"The last {abs(run)} hindcasts for {name} were all too {'high' if run > 0 else 'low'}."
+    parts = []
+    for word, sign in (("low", -1), ("high", 1)):
+        names = sorted((name for name in runs if runs[name] * sign > 0), key=lambda name: "otal" not in name)
+        rest = [f"{len(names) - MOST_NAMED} others"] * (len(names) > MOST_NAMED + 1)
+        parts += [f"too {word} for {listed(names[:MOST_NAMED] + rest if rest else names)}"] * bool(names)
+    return f"The last {STREAK} or more hindcasts were all {', and '.join(parts)}." if parts else ""
+
+
 def summary(forecasts: Forecasts, coverage: float = 0.8) -> pd.DataFrame:
     """Each stock's model, median and interval, with the outcome if it is known."""
     records = {
@@ -40,11 +64,16 @@ def summary(forecasts: Forecasts, coverage: float = 0.8) -> pd.DataFrame:
             "forecast": found.forecast,
             f"{coverage:.0%} interval": interval(found.chosen, found.season, coverage),
             "outcome": found.outcome,
+            "latest hindcasts": _streak_in_words(streak(found)),
         }
         for stock, found in forecasts.items()
     }
     table = rows(records, *_keys(forecasts))
-    return table.drop(columns="outcome") if "outcome" in table and table["outcome"].isna().all() else table
+    return table.drop(columns=[name for name in table.columns[-2:] if table[name].isna().all()])
+
+
+def _streak_in_words(run: int) -> str | None:
+    return f"{abs(run)} too {'high' if run > 0 else 'low'}" if run else None
 
 
 def quantiles(forecasts: Forecasts, levels: Sequence[float] = LEVELS, exceeding: bool = False) -> pd.DataFrame:
@@ -132,44 +161,3 @@ def chances(forecasts: Forecasts, thresholds: Mapping[str, float | list[float]])
         if not forecasts[stock].why
     ]
     return pd.DataFrame(records, columns=["stock", "threshold", "chance of exceeding it"]).set_index("stock")
-
-
-def method_scores(forecasts: Forecasts, methods: Sequence[str]) -> dict[str, pd.DataFrame]:
-    """Each method's yearly scores, over the stock-years that all of them forecast."""
-    scores = {}
-    for method in methods:
-        each = {}
-        for stock, found in forecasts.items():
-            model = found.chosen if method == RECOMMENDED else found.models.get(method)
-            if model is not None:
-                each[stock] = yearly_scores(model, found.observed)
-        if sum(map(len, each.values())):
-            scores[method] = pd.concat(each, names=["stock"])
-    shared = pd.concat(scores, axis=1, join="inner").index if scores else []
-    return {method: table.loc[shared] for method, table in scores.items() if len(shared)}
-
-
-def scorecard(
-    forecasts: Forecasts,
-    scores: Mapping[str, pd.DataFrame],
-    periods: Sequence[Sequence[int]],
-    official: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """The methods' mean scores in each period, then beside the official forecasts where there are any."""
-    index = next(iter(scores.values())).index
-    years, records = index.get_level_values("year"), {}
-    for first, last in periods:
-        within = (first <= years) & (years <= last)
-        for method, table in scores.items() if within.any() else ():
-            records[f"{years[within].min()}–{years[within].max()}", method] = summarise(table[within])
-    official = NO_OFFICIAL if official is None else official
-    published = official.set_index(["stock", "year"])["forecast"].reindex(index).dropna()
-    if len(published):
-        seen = pd.Series([forecasts[stock].observed[year] for stock, year in published.index], published.index)
-        miss = log_count(published) - log_count(seen)
-        same = {method: table.loc[published.index] for method, table in scores.items()}
-        theirs = next(iter(same.values()))[["like last year"]].assign(bias=miss, **{"log error": miss.abs()})
-        when = sorted({published.index.get_level_values("year").min(), published.index.get_level_values("year").max()})
-        for method, table in (same | {"official": theirs.reindex(columns=scores[next(iter(scores))].columns)}).items():
-            records[f"{'–'.join(map(str, when))}, with an official forecast", method] = summarise(table)
-    return rows(records, "years", "method")

@@ -9,7 +9,15 @@ from helpers.distributions.comparison import Comparison
 from helpers.distributions.predictive import LEVELS, NINE_LEVELS
 from helpers.forecasts import tables
 from helpers.forecasts.held import Held
-from helpers.formats import chance, html_list, html_table, listed, number
+from helpers.formats import chance, html_list, html_table, listed, number, rows
+from helpers.models.neighbours import brood_steps
+
+CAUSES = {
+    "recent survival": "Recent survival",
+    "siblings": "The broods' younger siblings",
+    "neighbours": "The neighbours' siblings",
+    "other models": "The other models",
+}
 
 
 class Views(Held):
@@ -110,6 +118,36 @@ class Views(Held):
                 block.loc["Sum of medians"] = block.sum(min_count=1) if block["total"].notna().all() else np.nan
             blocks[label] = block
         return pd.concat(blocks, names=[by, "stock"])
+
+    def explain(self) -> pd.DataFrame:
+        """What the spawners alone suggest, and the share by which each other kind of evidence moved that.
+
+        The steps are those of `models.brood_and_neighbours`. The last is from there to the recommended forecast.
+        """
+        records = {}
+        for name, found in self.items():
+            steps = brood_steps(self.stocks[name]) if not found.why else pd.Series()
+            if len(steps):
+                steps["other models"] = found.forecast
+                moves = (steps / steps.shift() - 1).iloc[1:]
+                records[name] = {"from spawners alone": steps["spawners"], **moves, "forecast": found.forecast}
+        return rows(records, "stock")
+
+    def explanation(self) -> str:
+        """The same in words, if there is just one stock; otherwise empty."""
+        stock = next(iter(self)) if len(self) == 1 else ""
+        steps = brood_steps(self.stocks[stock]) if stock in self and not self[stock].why else pd.Series()
+        if steps.empty:
+            return ""
+        own = self.stocks[stock]
+        has_parents = any(own.at(age).parents.iloc[-1] > 0 for age in own.ages or ["total"])
+        start = "The spawners alone suggest" if has_parents else "With no spawners to go by, the long run suggests"
+        steps["other models"] = self[stock].forecast
+        sentences = [f"{start} {number(steps['spawners'], 3)}."]
+        for cause, change in (steps / steps.shift() - 1).items():
+            if abs(change) >= 0.005:
+                sentences.append(f"{CAUSES[cause]} {'raised' if change > 0 else 'lowered'} that by {abs(change):.0%}.")
+        return " ".join(sentences)
 
     def change(self) -> pd.DataFrame:
         """Last year's value, and the forecast's change from it."""

@@ -11,7 +11,7 @@ DELAYS = {
     "euphausiids": {"biomass": 0},
     "cpue": {"cpue": 0},
     "salinity": {"salinity": 0},
-    "sockeye": {"juveniles": 3, "age_3": 4, "age_4": 5, "age_5": 6},
+    "sockeye": {"juveniles": 3, "jacks": 4, "age_3": 4, "age_4": 5, "age_5": 6},
     "pink_fry": {"fry": 2},
     "broods": {"hatchery_releases": 2, "production": 5, "survival": 5, "wild_smolts": 5},
     "egg_to_fry": {"fry": 2},

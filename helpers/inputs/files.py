@@ -82,7 +82,8 @@ def grids(path: Path, sheet: str = "") -> list[Grid]:
     text = decode(content, path).replace("\r\r\n", "\n")
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise too_long(path, MAX_ROWS)
-    return [Grid("", delimiter, _split(text, delimiter, path)) for delimiter in ",;\t|"]
+    present = [delimiter for delimiter in ",;\t|" if delimiter in text] or [","]
+    return [Grid("", delimiter, _split(text, delimiter, path)) for delimiter in present]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[list[Any]]:

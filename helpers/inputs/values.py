@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -86,13 +87,15 @@ class Values:
 
     def numbers(self, at: int) -> pd.Series:
         """Whatever numbers a column holds, for a look at it. Nothing in it is a fault."""
-        found = []
-        for cell in self.sheet.column(at):
+
+        @lru_cache(maxsize=None, typed=True)
+        def number(cell: Any) -> float | None:
             try:
-                found.append(self.dialect.value(cell, Column("", "number", "")))
+                return self.dialect.value(cell, Column("", "number", ""))
             except ValueError:
-                found.append(None)
-        return pd.Series(found, dtype=float)
+                return None
+
+        return pd.Series(map(number, self.sheet.column(at)), dtype=float)
 
     def _one_spelling(self, names: pd.Series) -> pd.Series:
         """Names that differ only in case, or by a final stop, take their commonest spelling."""

@@ -42,11 +42,13 @@ from helpers.models.catalogue import (
     time_series,
 )
 from helpers.models.jack_counts import jacks, jacks_fitted, jacks_line, kalman_jacks
-from helpers.models.neighbours import like_reference, shared_survival, shared_trend
+from helpers.models.neighbours import brood, brood_and_neighbours, like_reference, shared_survival, shared_trend
 
 __all__ = [
     "arithmetic_mean",
     "auto_arima",
+    "brood",
+    "brood_and_neighbours",
     "by_brood",
     "cycle_line",
     "drifting_level",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import lambertw
+from scipy.special import wrightomega
 
 from helpers.distributions.scales import log_count
 from helpers.models.recruitment import log_parents
@@ -22,7 +22,7 @@ def _solvable(a: Any, b: Any) -> tuple[Any, Any]:
 
 def umsy(a: Any, b: Any) -> Any:
     """The root of (1 - U) exp(a - U) = 1, by Lambert's W."""
-    return 1 - lambertw(np.exp(1 - _solvable(a, b)[0])).real
+    return 1 - wrightomega(1 - _solvable(a, b)[0])
 
 
 def smsy(a: Any, b: Any) -> Any:
@@ -37,7 +37,16 @@ def smax(a: Any, b: Any) -> Any:
 
 def sgen(a: Any, b: Any) -> Any:
     """Spawners that produce Smsy in one generation without fishing."""
-    return -lambertw(-umsy(a, b) * np.exp(-a)).real / b
+    return _sgen(a, b, umsy(a, b))
+
+
+def _sgen(a: Any, b: Any, rate: Any) -> Any:
+    """The root of s = c exp(s), where s = b Sgen and c = Umsy exp(-a). c is below 0.17, so Newton's method is quick."""
+    s = c = rate * np.exp(-a)
+    for _ in range(4):
+        grown = c * np.exp(s)
+        s = s - (s - grown) / (1 - grown)
+    return s / b
 
 
 def approximate_umsy(a: Any, b: Any) -> Any:
@@ -48,8 +57,8 @@ def approximate_umsy(a: Any, b: Any) -> Any:
 
 def benchmarks(a: Any, b: Any) -> dict[str, Any]:
     """All of them, by name."""
-    rate = approximate_umsy(a, b)
-    exact = {"Smsy": smsy(a, b), "Umsy": umsy(a, b), "Sgen": sgen(a, b), "Smax": smax(a, b)}
+    best, rate = umsy(a, b), approximate_umsy(a, b)
+    exact = {"Smsy": best / b, "Umsy": best, "Sgen": _sgen(a, b, best), "Smax": smax(a, b)}
     return exact | {"approximate Smsy": rate / b, "approximate Umsy": rate}
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special, stats
+from scipy import linalg, special
 
 from helpers.models.regression import Fit, fit
 
@@ -19,6 +19,8 @@ def autocorrelation(residuals: pd.Series, lags: int = 6) -> pd.DataFrame:
 
 def checks(model: Fit) -> pd.Series:
     """p-values for normality (Shapiro-Wilk), equal variance (Breusch-Pagan) and independence (Ljung-Box)."""
+    from scipy import stats  # slow to import
+
     residuals, rows = model.residuals, len(model.x)
     if not model.variance > 0:
         return pd.Series(dtype=float)

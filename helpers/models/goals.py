@@ -15,6 +15,7 @@ from helpers.formats import chance, html_table, number, percent, rows, spans
 from helpers.models import benchmarks, diagnostics
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
+from helpers.progress import counted
 from helpers.stocks.stock import Stock
 
 MOST_FAILED = 0.05  # a larger share of failed draws is stated beside an interval
@@ -109,7 +110,7 @@ class Goal:
             raise InputError(f"{self.name} has no draws yet. Call .bootstrap() first.")
         return self.resampled * np.nan if self.unfit else self.resampled
 
-    @cached_property
+    @property
     def draws(self) -> pd.DataFrame:
         """The benchmarks of the draws that have a solution, each sorted, less 0.5% at either end."""
         return benchmarks.solved(self._resampled)
@@ -121,7 +122,20 @@ class Goal:
 
     def quantiles(self, levels: Sequence[float] = FORECAST_LEVELS) -> pd.DataFrame:
         """The draws' benchmarks by probability of a lower value."""
-        return self.draws.quantile(list(levels)).rename_axis("probability")
+        if set(levels) <= set(FORECAST_LEVELS):
+            return self._usual_quantiles.loc[list(levels)]
+        return self._quantiles(levels)
+
+    @cached_property
+    def _usual_quantiles(self) -> pd.DataFrame:
+        """Kept in place of the draws, which for many stocks would fill the memory."""
+        return self._quantiles(FORECAST_LEVELS)
+
+    def _quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
+        draws = self.draws  # sorted already
+        places, ranks = np.array(levels) * (len(draws) - 1), np.arange(len(draws))
+        found = {name: np.interp(places, ranks, each) if len(each) else np.nan for name, each in draws.items()}
+        return pd.DataFrame(found, pd.Index(list(levels), name="probability"))
 
     def table(self) -> pd.DataFrame:
         """The four benchmarks, with their 90% limits once there are draws."""
@@ -277,7 +291,7 @@ class Goals(Mapping[str, Goal]):
 
     def bootstrap(self, draws: int = 100_000, seed: int = 1) -> "Goals":
         """Each with its fit repeated on resampled residuals."""
-        return self._holding(goal.bootstrap(draws, seed) for goal in self.values())
+        return self._holding(goal.bootstrap(draws, seed) for goal in counted(self.values(), "goals resampled"))
 
     def table(self) -> pd.DataFrame:
         """The benchmarks of each."""

@@ -2,20 +2,73 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from helpers.distributions.predictive import Predictive
 from helpers.models import broods, candidates, recruitment
+from helpers.models.brood_model import BroodFit
 from helpers.models.catalogue import Model
 from helpers.stocks.stock import Stock
+
+NEWS = 0.15  # the share of a surprise at the age below that carries over
+LARGEST_NEWS = 2  # on the log scale
 
 
 def _sharing_the_sea(stock: Stock) -> list[str]:
     """The stocks of its group, itself included. Without groups, that is all of them."""
-    own = (stock.labels.get("group"), stock.quantity)
-    return sorted(
-        name for name, other in stock.neighbours.items() if (other.labels.get("group"), other.quantity) == own
-    )
+    if "groups" not in stock.neighbours.shared:
+        groups = stock.neighbours.shared.setdefault("groups", {})
+        for name, other in sorted(stock.neighbours.items()):
+            groups.setdefault((other.labels.get("group"), other.quantity), []).append(name)
+    return stock.neighbours.shared["groups"][stock.labels.get("group"), stock.quantity]
+
+
+def _brood_fit(stock: Stock, name: str) -> BroodFit:
+    """The brood model of the stock or of a neighbour, worked out once for all its ages."""
+    key = ("brood", name, stock.lead)
+    if key not in stock.neighbours.shared:
+        stock.neighbours.shared[key] = BroodFit.of(stock.neighbours[name].fitted_with(lag=stock.lead))
+    return stock.neighbours.shared[key]
+
+
+def _news(stock: Stock) -> tuple[np.ndarray, np.ndarray]:
+    """What last year's surprises at the age below add to each forecast: the stock's own, and its neighbours'."""
+    none = np.zeros(len(stock.years))
+    if isinstance(stock.age, str) or stock.lead > 1:
+        return none, none
+    names, younger = tuple(_sharing_the_sea(stock)), stock.age - 1
+    if ("news", names, younger) not in stock.neighbours.shared:
+        fits = {name: _brood_fit(stock, name) for name in names if younger in stock.neighbours[name].by_age}
+        errors = pd.DataFrame({name: fit.errors()[younger] for name, fit in fits.items()}, dtype=float)
+        errors = errors.clip(-LARGEST_NEWS, LARGEST_NEWS)
+        stock.neighbours.shared["news", names, younger] = errors, errors.sum(axis=1), errors.count(axis=1)
+    errors, total, count = stock.neighbours.shared["news", names, younger]
+    last_years = stock.years - 1
+    own = errors[stock.name].reindex(last_years).to_numpy() if stock.name in errors else none + np.nan
+    others = total.reindex(last_years, fill_value=0).to_numpy(float) - np.nan_to_num(own)
+    others /= count.reindex(last_years, fill_value=0).to_numpy(float) - np.isfinite(own) + 2  # few say less
+    return NEWS * np.nan_to_num(own), NEWS * others
+
+
+def brood(stock: Stock) -> Predictive:
+    """All the stock's ages and years together: its spawners, its recent survival, and each brood's younger ages."""
+    return _brood_fit(stock, stock.name).predictive(stock.age)
+
+
+def brood_and_neighbours(stock: Stock) -> Predictive:
+    """The brood model, moved by last year's surprises at the age below, in this stock and the others of its group."""
+    own, others = _news(stock)
+    return _brood_fit(stock, stock.name).predictive(stock.age, own + others)
+
+
+def brood_steps(stock: Stock) -> pd.Series:
+    """The season's forecast by `brood_and_neighbours`, as each kind of evidence is added. Empty if there is none."""
+    steps = _brood_fit(stock, stock.name).steps().reindex(stock.ages or ("total",)).dropna()
+    own, others = np.reshape([[each[-1] for each in _news(stock.at(age))] for age in steps.index], (-1, 2)).T
+    steps["siblings"] += own
+    steps["neighbours"] = steps["siblings"] + others
+    return stock.scale.back(steps).sum(min_count=1).dropna()
 
 
 def shared_trend(stock: Stock, among: Iterable[str] | None = None, age: int | None = None) -> Predictive | None:

@@ -17,7 +17,8 @@ NO_PARENTS = "the brood's spawners are missing or zero"
 
 def log_parents(parents: pd.Series) -> pd.Series:
     """ln(spawners or juveniles). Nothing can be scaled from none, so a zero is a gap."""
-    return np.log(parents.where(parents > 0))
+    counts = parents.to_numpy(float)
+    return pd.Series(np.log(np.where(counts > 0, counts, np.nan)), parents.index, name=parents.name, copy=False)
 
 
 def per_spawner(

@@ -9,6 +9,7 @@ from helpers.distributions.predictive import Predictive
 from helpers.distributions.scales import LOG, Scale
 from helpers.errors import InputError, suggest
 from helpers.models.kalman import drifting
+from helpers.models.regression import delayed
 
 LEAST_RESIDUALS = 3
 
@@ -36,12 +37,22 @@ def from_residuals(
 
     Only `counted` years' residuals are used. Until there are three, the spread of z itself stands in.
     """
-    residuals = z - point if counted is None else (z - point).where(counted)
-    past, own = residuals.shift(lag).expanding(), z.shift(lag).expanding()
-    enough = past.count().to_numpy() >= LEAST_RESIDUALS
-    error, rows = np.where(enough, past.std(), own.std()), np.where(enough, past.count(), own.count())
-    reasons = np.select([rows < 2, point.isna()], ["too few earlier years", gap], "the series is constant")
+    point = point.reindex(z.index)
+    residuals = z.to_numpy(float) - point.to_numpy(float)
+    residuals = residuals if counted is None else np.where(counted, residuals, np.nan)
+    past, own = _spread_so_far(residuals, lag), _spread_so_far(z.to_numpy(float), lag)
+    error, rows = np.where(past[1] >= LEAST_RESIDUALS, past, own)
+    reasons = np.where(rows < 2, "too few earlier years", np.where(point.isna(), gap, "the series is constant"))
     return Predictive.student(point, np.where(error > 1e-7, error, np.nan), rows - 1, scale, reasons)
+
+
+def _spread_so_far(values: np.ndarray, lag: int) -> np.ndarray:
+    """The standard deviation of the values at least `lag` rows before each, and how many there are."""
+    known = np.isfinite(values)
+    shifted = np.where(known, values - values[known.argmax()], 0)  # so that the sums keep their precision
+    count, total, squares = delayed(np.cumsum([known, shifted, shifted**2], axis=1).T, lag).T
+    variance = (squares - total**2 / np.maximum(count, 1)) / np.where(count > 1, count - 1, np.nan)
+    return np.array([np.sqrt(np.maximum(variance, 0)), count])
 
 
 def time_series(
@@ -55,7 +66,7 @@ def time_series(
         raise InputError(f"There is no time-series model called {name}. {suggest(name, RULES)}")
     z = scale.forward(observed.astype(float))
     points = {name: RULES[name][0](z).shift(lag) for name in names}
-    points = {name: point.where(np.isfinite(point)) for name, point in points.items()}
+    points = {name: pd.Series(np.where(np.isfinite(point), point, np.nan), z.index) for name, point in points.items()}
     counted = pd.DataFrame(points).notna().all(axis=1) if common_years else None
     gaps = {name: f"a gap in the last {RULES[name][1]} years" for name in names}
     gaps["LLY"] = "last year's value is missing"

@@ -42,6 +42,7 @@ def sockeye(path: Path) -> Imported:
             "spawners": broods["total_broodyr_spawners"],
             "effective_females": broods["total_broodyr_EFS"],
             "juveniles": broods["total_broodyr_age1_smolt"].fillna(broods["total_broodyr_fry_estimate"]),
+            "jacks": raw.query("age == 32 and stock != 'Harrison'").set_index(keys)["num_recruits"],
         }
     ).join(recruits.rename(columns="age_{:.0f}".format))
     table.loc[("Gates", 1999), "juveniles"] = np.nan
@@ -49,7 +50,7 @@ def sockeye(path: Path) -> Imported:
     table["timing_group"] = table["stock"].map(GROUPS).fillna("Early Summer")
     table["timing_group_now"] = table["timing_group"].mask(table["stock"].isin(MOVED_TO_SUMMER), "Summer")
     return table, [
-        "Fennell is North Barriere in the source. Returns are ages 4₂ and 5₂ (Harrison: 3₁ and 4₁) only.",
+        "Fennell is North Barriere in the source. Returns are ages 4₂ and 5₂ (Harrison: 3₁ and 4₁); jacks are 3₂.",
         "Gates fry of brood 1999 (13,942, among millions in other years) is taken as an error and left out.",
         "Returns in 2025 are in-season estimates. A stock with no age 5 in them is not scored in that year.",
         "Chilko lacks smolts for several broods, and Cultus for 1991-98.",

@@ -118,6 +118,15 @@ class Stocks(Mapping[str, Stock]):
         """The stocks with these labels, as in `where(species="pink")`."""
         return self.select(name for name, stock in self.items() if labels.items() <= stock.labels.items())
 
+    def neighbours_in(self, table: pd.DataFrame) -> Self:
+        """The table's other stocks that share a group with one of these, on the same season."""
+        groups = table.reindex(columns=["stock", "group"]).groupby("stock")["group"].first().fillna("")
+        ours = {stock.labels.get("group", "") for stock in self.values()}
+        others = [name for name, group in groups.items() if group in ours and name not in self]
+        others = [name for name in others if name not in self.skipped]
+        rows = table[table["stock"].isin(others)]
+        return self.holding([], {}) if rows.empty else type(self)(rows, self.season, needed=False)
+
     def starting_with(self, text: str) -> list[str]:
         """The names that start with some text."""
         return [name for name in self if name.startswith(text)]
@@ -176,6 +185,18 @@ class Stocks(Mapping[str, Stock]):
             return replace(stock, **given)
 
         return self.each(described)
+
+    def with_jacks(self, column: str) -> Self:
+        """With one more age below each stock's youngest, from a column by brood year. Models see it as a sibling."""
+
+        def widened(stock: Stock) -> Stock:
+            if not stock.ages or not stock[column].count():
+                return stock
+            age = stock.ages[0] - 1
+            by_age = pd.concat([stock.years_before(stock[column], age).rename(age), stock.by_age], axis=1)
+            return replace(stock, by_age=by_age, columns=stock.columns.drop(columns=column))
+
+        return self.each(widened)
 
     def with_columns(self, **columns: pd.Series | pd.DataFrame) -> Self:
         """With more columns, each indexed by year: one series for all stocks, or a table with a column for each."""

@@ -68,6 +68,12 @@ class Stock:
         return int(self.years[-1] - self.years[-2]) if len(self.years) > 1 else 1
 
     @property
+    def cycle(self) -> int:
+        """Years from one run to the next on the same line: 2 for pinks, 3 for coho, and otherwise 4."""
+        ages = self.ages or self.ages_at_return
+        return max(ages) if ages and max(ages) in (2, 3) else 4
+
+    @property
     def lead(self) -> int:
         """Rows from the last return known to the one forecast."""
         return self.fitting["lag"]
@@ -176,7 +182,15 @@ class Stock:
 
     def at(self, age: int | str) -> Self:
         """The stock at one age, or at "total"."""
-        return replace(self, age=age)
+        if age == self.age:
+            return self
+        if age not in self._at_ages:
+            self._at_ages[age] = replace(self, age=age)
+        return self._at_ages[age]
+
+    @cached_property
+    def _at_ages(self) -> dict[int | str, Self]:
+        return {}
 
     def fitted_with(self, **fitting: Any) -> Self:
         """With other settings for its regressions, such as `least` years."""
@@ -200,6 +214,9 @@ class Stock:
 
     def hiding_outcome(self) -> Self:
         """Without the season's own returns and spawners, which no forecast may see."""
+        spawners = self.columns["spawners"].to_numpy(float)[-1:] * (np.nan if self.quantity == "recruits" else 1)
+        if np.isnan([*self.total.to_numpy()[-1:], *self.by_age.to_numpy(float)[-1], *spawners]).all():
+            return self
         now = pd.Series(self.years == self.season, self.years)
         hidden = replace(self, total=self.total.mask(now), by_age=self.by_age.mask(now, axis=0))
         return hidden if self.quantity == "recruits" else hidden.without([self.season], ["spawners"])

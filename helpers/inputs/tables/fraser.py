@@ -22,6 +22,7 @@ FRASER = {
                 aliases=("efs", "total broodyr EFS", "eff", "femelles efficaces"),
             ),
             optional("juveniles", "count", "Smolts or fry"),
+            optional("jacks", "count", "Recruits at age 3 of a lake-type stock, which are not forecast"),
             optional("age_3", "count", "Recruits at age 3, for ocean-type stocks such as Harrison"),
             Column("age_4", "count", "Recruits at age 4"),
             optional("age_5", "count", "Recruits at age 5"),
