@@ -82,6 +82,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
     options = _parser().parse_args(argv)
+    # nbformat imports jsonschema, which spends two seconds on this package to check addresses that no notebook has.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         return options.action(options)
     except InputError as error:

@@ -1,13 +1,14 @@
 """Measures speed and memory on the public data, and writes docs/speed.md: python -m tools.benchmark"""
 
+import io
 import os
 import platform
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,9 @@ from helpers.public.sources import FILES
 from tools.inprocess import run_cells
 from tools.markdown import page, table, write
 
-JOBS = 2
+ROOT = Path(__file__).resolve().parents[1]
+PANEL = ROOT.parent / "shared" / "panel" / "stocks.csv"
+RELEASE_1 = "9dd1606"
 SALMONCAST = [sys.executable, "-m", "helpers"]
 BASELINE = "import ipywidgets, numpy, pandas, scipy.stats, seaborn\nseaborn.lineplot(x=[1, 2, 3], y=[2, 1, 3]);"
 
@@ -43,16 +46,16 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(times), result
 
 
-def measured(command: list[str]) -> tuple[float, float]:
+def measured(command: list[Any], **options: Any) -> tuple[float, float]:
     """A command's seconds, and the peak MB of it and its kernels together."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, **options)
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
         time.sleep(0.05)
     if process.returncode:
-        raise SystemExit(f"Failed: {' '.join(command)}")
+        raise SystemExit(f"Failed: {' '.join(map(str, command))}")
     return time.perf_counter() - start, peak / 1e6
 
 
@@ -110,25 +113,21 @@ def reports(folder: Path) -> Iterator[str]:
     source = folder / "baseline.ipynb"
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BASELINE)]), source)
 
-    def trivial(number: int) -> None:
+    def trivial(number: int) -> object:
         executed = str(folder / f"baseline-{number}.ipynb")
-        subprocess.run(
+        return subprocess.run(
             [sys.executable, "-m", "papermill", "-k", "python3", "-l", "python", str(source), executed],
             check=True,
             capture_output=True,
         )
 
-    def five_trivial() -> None:
-        with ThreadPoolExecutor(JOBS) as pool:
-            list(pool.map(trivial, range(5)))
-
-    floor, _ = timed(five_trivial)
-    ours, _ = measured([*SALMONCAST, "run", "--jobs", str(JOBS), "--output", str(folder / "all")])
+    floor, _ = timed(lambda: [trivial(number) for number in range(5)])
+    ours, _ = measured([*SALMONCAST, "run", "--jobs", "1", "--output", str(folder / "all")])
     yield (
-        f"With `--jobs {JOBS}`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the "
+        f"With `--jobs 1`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the "
         "stack and "
-        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; the target is 3 "
-        "at most."
+        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; "
+        "the target is 1.6 at most."
     )
     rows = []
     for name in workspace.REPORTS:
@@ -136,6 +135,41 @@ def reports(folder: Path) -> Iterator[str]:
         size = next((folder / "each" / name).glob("*/*/report.html")).stat().st_size / 1e6
         rows.append([name, f"{seconds:.1f}", f"{memory:.0f}", f"{size:.2f}"])
     yield table(["Report, run alone", "Seconds", "Peak MB, runner and kernel (target 500)", "HTML MB (target 5)"], rows)
+
+
+def any_stock(folder: Path) -> Iterator[str]:
+    """One stock against release 1, the panel against one of its stocks, and ten times the data."""
+    run = [*SALMONCAST, "run", "any_stock", "--output", folder / "any"]
+    packed = subprocess.run(["git", "archive", RELEASE_1], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(packed)) as files:
+        files.extractall(folder / "release", filter="data")
+    old = {"cwd": folder / "release", "env": os.environ | {"PYTHONPATH": str(folder / "release")}}
+    before, now = (min(measured(run, **options)[0] for _ in range(2)) for options in (old, {}))
+    yield f"The example stock takes {now:.1f} s, or **{now / before:.2f}** of release 1's time; the target is 0.5."
+
+    if PANEL.is_file():
+        panel = pd.read_csv(PANEL)
+        panel[panel["stock"] == "Alastair-Sockeye"].to_csv(folder / "one.csv", index=False)
+        alone, _ = measured([*run, "-p", "data", folder / "one.csv"])
+        picked, _ = measured([*run, "-p", "data", PANEL, "-p", "stock", "Alastair-Sockeye"])
+        seconds, memory = measured([*run, "-p", "data", PANEL])
+        yield (
+            f"The panel's 88 stocks take {seconds:.1f} s and {memory:.0f} MB (target 1,000). That is "
+            f"**{seconds / picked:.1f}** times as long as one of them picked with `stock`, and "
+            f"**{seconds / alone:.1f}** times as long as that one in a file of its own; the target is 8 at most."
+        )
+
+    rows, base, random = [], None, np.random.default_rng(0)
+    for stocks, years in ((6, 35), (60, 35), (6, 350)):
+        keys = [[f"Stock {at}" for at in range(stocks)], range(1810, 1810 + years), (3, 4, 5)]
+        fish = pd.MultiIndex.from_product(keys, names=["stock", "return_year", "age"]).to_frame(index=False)
+        fish["return"] = random.lognormal(9, 0.5, len(fish)).round()
+        fish["spawners"] = np.repeat(random.lognormal(8, 0.3, stocks * years).round(), 3)
+        fish.to_csv(folder / "many.csv", index=False)
+        cost = np.array(measured([*run, "-p", "data", folder / "many.csv"]))
+        base = cost if base is None else base
+        rows.append([stocks, years, f"{cost[0]:.1f}", f"{cost[1]:.0f}", f"{cost[0] / base[0]:.1f}"])
+    yield table(["Simulated stocks", "Years", "Seconds", "Peak MB", "Time ratio (target 10)"], rows)
 
 
 def scaling(folder: Path) -> str:
@@ -217,6 +251,7 @@ def sections(folder: Path) -> Iterator[str]:
     yield "Each time is the best of ten for the hindcasts, and of three for our bootstrap."
     yield table(["Work", "Loop (s)", "Ours (s)", "Ratio", "Target", "Largest difference"], [hindcasts(), bootstrap()])
     yield from ("## Reports", *reports(folder))
+    yield from ("## any_stock", *any_stock(folder))
     yield from ("## Explorers", explorers())
     yield from ("## Ten times the data", "The whole Fraser run, on simulated stocks.", scaling(folder))
     yield from ("## Every NuSEDS stream", every_stream())

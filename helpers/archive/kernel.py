@@ -10,17 +10,17 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Self
 
 import nbformat
 import zmq
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
-from papermill.engines import papermill_engines
-from papermill.parameterize import parameterize_notebook
 
+from helpers import progress
 from helpers.archive.runs import FULL
 
 _QUIET = logging.getLogger("salmoncast.kernel")
@@ -30,6 +30,18 @@ for _name in ("papermill", "traitlets"):
     logging.getLogger(_name).disabled = True
 # One thread for each kernel: the matrices are small, and parallel jobs would compete.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+REPORT_EVERY = 10  # seconds
+# The kernel imports the slow packages before it is asked for anything. Jedi and debugpy serve only a person at it.
+# Collecting garbage less often saves a tenth of a run.
+_LAUNCH = """
+import gc, sys
+gc.set_threshold(50_000, 10, 3)
+sys.path[:] = [place for place in sys.path if place]
+sys.modules["jedi"] = sys.modules["debugpy"] = None
+import pandas, scipy.special, matplotlib.figure, pydantic
+from ipykernel import kernelapp
+kernelapp.launch_new_instance()
+"""
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -47,7 +59,7 @@ class _ThisPython(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False"]
         return KernelSpec(argv=argv, language="python", display_name="Python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
@@ -69,11 +81,14 @@ class _ThisPython(AsyncKernelManager):
         for client in self.clients:
             client.stop_channels()
         with contextlib.suppress(Exception):  # it may never have started
+            self.kill()
             run_sync(self.shutdown_kernel)(now=True)
 
 
 def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
     """The notebook with the values injected after its parameters cell."""
+    from papermill.parameterize import parameterize_notebook  # imported late, while the kernel starts
+
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.papermill = {}
     for cell in notebook.cells:
@@ -82,43 +97,75 @@ def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
     return parameterize_notebook(notebook, values, kernel_name="python3", language="python")
 
 
-def execute(notebook: nbformat.NotebookNode, folder: Path, home: Path, timeout: float, stop: threading.Event) -> None:
-    """Run the notebook in place, in the directory `home`, with `folder` for its inputs and results."""
-    with (
-        tempfile.TemporaryDirectory(prefix="sc", ignore_cleanup_errors=True) as sockets,
-        tempfile.TemporaryFile() as errors,
-    ):
+class Kernel:
+    """A kernel in the directory `home`, with `folder` for its inputs and results.
+
+    It starts, and imports the scientific packages, as soon as it is entered. The caller can meanwhile read the inputs.
+    """
+
+    def __init__(self, folder: Path, home: Path) -> None:
+        self.folder, self.home, self._stack = folder, home, contextlib.ExitStack()
+        self._failure: Exception | None = None
+
+    def __enter__(self) -> Self:
+        sockets = self._stack.enter_context(tempfile.TemporaryDirectory(prefix="sc", ignore_cleanup_errors=True))
+        self._errors = self._stack.enter_context(tempfile.TemporaryFile())
         # Socket files cannot collide as ports can. Windows has none, but one process never reuses a port.
         local = os.name == "posix" and zmq.has("ipc") and len(sockets) < 90
         address = {"transport": "ipc", "ip": str(Path(sockets) / "k")} if local else {}
-        environment = _ONE_THREAD | dict(os.environ) | {"SALMONCAST_RUN": str(folder)}
-        manager = _ThisPython(environment, errors, connection_file=str(Path(sockets) / "kernel.json"), **address)
-        deadline, finished, why = time.monotonic() + timeout, threading.Event(), []
+        environment = _ONE_THREAD | dict(os.environ) | {"SALMONCAST_RUN": str(self.folder)}
+        file = str(Path(sockets) / "kernel.json")
+        self._manager = _ThisPython(environment, self._errors, connection_file=file, **address)
+        self._stack.callback(self._manager.close)
+        try:
+            run_sync(self._manager.start_kernel)(cwd=str(self.home))
+        except Exception as error:
+            self._failure = error
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def execute(
+        self, notebook: nbformat.NotebookNode, timeout: float, stop: threading.Event, say: Callable[[str], object] = str
+    ) -> None:
+        """Run the notebook in place. `say` is told now and then how far it has got."""
+        from papermill.engines import papermill_engines
+
+        started, finished, why = time.monotonic(), threading.Event(), []
 
         def watch() -> None:
+            said = started
             while not finished.wait(0.1):
-                if stop.is_set() or time.monotonic() > deadline:
+                if stop.is_set() or time.monotonic() > started + timeout:
                     why.append("interrupted" if stop.is_set() else f"timed out after {timeout:g} s (see --timeout)")
-                    manager.kill()
+                    self._manager.kill()
+                elif time.monotonic() > said + REPORT_EVERY:
+                    said = time.monotonic()
+                    say(self._progress(notebook))
 
         threading.Thread(target=watch, daemon=True).start()
         try:
+            if self._failure:
+                raise self._failure
             papermill_engines.execute_notebook_with_engine(
-                None,
-                notebook,
-                kernel_name="python3",
-                progress_bar=False,
-                km=manager,
-                resources={"metadata": {"path": str(home)}},
-                store_widget_state=False,
+                None, notebook, kernel_name="python3", progress_bar=False, km=self._manager, store_widget_state=False
             )
         except Exception as error:  # a dead kernel surfaces as any of several errors
-            why.append(_why_it_died(notebook, error, errors))
+            why.append(_why_it_died(notebook, error, self._errors))
         finally:
             finished.set()
-            manager.close()
-    for problem in (why or _cell_errors(notebook))[:1]:
-        raise RunError(problem)
+            (self.folder / progress.FILE).unlink(missing_ok=True)
+        for problem in (why or _cell_errors(notebook))[:1]:
+            raise RunError(problem)
+
+    def _progress(self, notebook: nbformat.NotebookNode) -> str:
+        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        steps = f"step {sum(bool(cell.metadata.papermill.get('start_time')) for cell in code)} of {len(code)}"
+        with contextlib.suppress(OSError):
+            if said := (self.folder / progress.FILE).read_text(encoding="utf-8"):
+                return f"{steps}: {said}"
+        return steps
 
 
 def _why_it_died(notebook: nbformat.NotebookNode, error: Exception, errors: IO[bytes]) -> str:

@@ -1,5 +1,6 @@
 """Running plans in parallel, each into a folder that appears whole or not at all."""
 
+import importlib
 import json
 import signal
 import tempfile
@@ -10,17 +11,18 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import nbformat
 import yaml
 
-from helpers.archive import corrections, export, kernel, provenance, runs
+from helpers.archive import corrections, kernel, provenance, runs
 from helpers.archive.plan import Plan, meanings
 from helpers.errors import InputError
-from helpers.inputs.loading import load
 
-_PRINTING = threading.Lock()
+_PRINTING, _IMPORTING = threading.Lock(), threading.Lock()
 
 
 @dataclass
@@ -61,10 +63,16 @@ def run_all(plans: Sequence[Plan], archive: Path, jobs: int, timeout: float) -> 
         while wait(futures, 0.2).not_done:  # Windows delivers Ctrl-C only between waits
             pass
         try:
-            export.write_index(archive)
+            _export().write_index(archive)
         except OSError as error:
             say("index.html", f"not updated ({runs.explained(error)}). The runs are safe, and the next one lists them.")
     return [future.result() for future in futures]
+
+
+def _export() -> ModuleType:
+    """The module that writes HTML. It is slow to import, so that is done while a notebook runs."""
+    with _IMPORTING:
+        return importlib.import_module("helpers.archive.export")
 
 
 def _attempt(plan: Plan, archive: Path, timeout: float, stop: threading.Event) -> Outcome:
@@ -73,8 +81,11 @@ def _attempt(plan: Plan, archive: Path, timeout: float, stop: threading.Event) -
         return Outcome(name, "interrupted before it began")
     say(name, f"running{f'; {plan.remark}' if plan.remark else ''}")
     try:
-        with tempfile.TemporaryDirectory(prefix="salmoncast-", ignore_cleanup_errors=True) as scratch:
-            outcome = _run(plan, Path(scratch) / "run", archive, timeout, stop)
+        with (
+            tempfile.TemporaryDirectory(prefix="salmoncast-", ignore_cleanup_errors=True) as scratch,
+            kernel.Kernel(Path(scratch) / "run", plan.notebook.parent) as running,
+        ):
+            outcome = _run(plan, running, archive, timeout, stop)
     except InputError as error:
         outcome = Outcome(name, str(error))
     except OSError as error:
@@ -85,7 +96,12 @@ def _attempt(plan: Plan, archive: Path, timeout: float, stop: threading.Event) -
     return outcome
 
 
-def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threading.Event) -> Outcome:
+def _run(plan: Plan, running: kernel.Kernel, archive: Path, timeout: float, stop: threading.Event) -> Outcome:
+    with _IMPORTING:
+        from helpers.inputs.loading import load  # imported late, while the kernel starts
+
+        notebook = kernel.prepared(plan.notebook, plan.settings.values)
+    folder = running.folder
     name, values, run_id = plan.notebook.stem, plan.settings.values, runs.new_id()
     inputs = load(plan.settings.inputs, values.get("missing_codes", ()), values.get("columns"))
     for table, reading in inputs.readings.items():
@@ -94,9 +110,9 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
     inputs.store(folder / "inputs")
     text = yaml.safe_dump(json.loads(json.dumps(values)), sort_keys=False, allow_unicode=True)
     (folder / "parameters.yaml").write_text(text, encoding="utf-8")
-    notebook = kernel.prepared(plan.notebook, values)
+    threading.Thread(target=_export, daemon=True).start()
     try:
-        kernel.execute(notebook, folder, plan.notebook.parent, timeout, stop)
+        running.execute(notebook, timeout, stop, partial(say, name))
         if not (folder / "summary.json").is_file():
             raise kernel.RunError("the notebook ended without calling report.save()")
     except kernel.RunError as error:
@@ -126,7 +142,7 @@ def _run(plan: Plan, folder: Path, archive: Path, timeout: float, stop: threadin
         "inputs": {table: source.hashes for table, source in inputs.sources.items()},
     }
     nbformat.write(notebook, folder / "notebook.ipynb")
-    html = export.report(notebook, record, values, meanings(plan.notebook))
+    html = _export().report(notebook, record, values, meanings(plan.notebook))
     (folder / "report.html").write_text(html, encoding="utf-8")
     (folder / "run.json").write_text(json.dumps(record | {"files": runs.hashes(folder)}, indent=1), encoding="utf-8")
     destination = archive / name / season / run_id

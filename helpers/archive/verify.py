@@ -42,7 +42,8 @@ def verify(run: Path, timeout: float) -> Verdict:
         folder = Path(scratch)
         shutil.copytree(run / "inputs", folder / "inputs")
         try:
-            kernel.execute(nbformat.read(run / "notebook.ipynb", as_version=4), folder, folder, timeout, stop)
+            with kernel.Kernel(folder, folder) as running:
+                running.execute(nbformat.read(run / "notebook.ipynb", as_version=4), timeout, stop)
         except kernel.RunError as error:
             return Verdict([f"the notebook no longer runs: {error}"], moved)
         found = [

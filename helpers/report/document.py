@@ -14,6 +14,7 @@ from helpers.distributions.predictive import NINE_LEVELS
 from helpers.errors import IN_DOUBT, InputError
 from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
+from helpers.forecasts.scorecard import method_scores, scorecard
 from helpers.formats import rows
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
@@ -286,7 +287,7 @@ class Report(page.Page):
         rest = [f"The caveats have {len(alarms) - MOST_ALARMS} more such."] * (len(alarms) > MOST_ALARMS)
         warning = " ".join(["Check this:", *alarms[:MOST_ALARMS], *rest]) if alarms else ""
         self.headline = " ".join(filter(None, [self._labelled(headline), warning, self._fix()]))
-        self.say(self.headline, *sentences)
+        self.say(self.headline, *sentences, tables.streaks(self.forecasts))
 
     def _fix(self) -> str:
         """What to do, if no stock has a forecast."""
@@ -315,18 +316,20 @@ class Report(page.Page):
         plot: bool = True,
     ) -> pd.DataFrame:
         """Score the methods' hindcasts on the same stock-years, and return the table."""
+        stocks = forecasts.stocks if isinstance(forecasts, Forecasts) else {}
         if isinstance(forecasts, Forecasts):
             if not forecasts:
                 return pd.DataFrame()
             methods, forecasts = methods or forecasts.methods(), forecasts.records()
-        scores = tables.method_scores(forecasts, methods or (REPORT_METHOD, ENSEMBLE))
+        scores = method_scores(forecasts, methods or (REPORT_METHOD, ENSEMBLE))
         if not scores:
             self.say(f"There are too few past years to score the forecasts of {subject}.")
             return pd.DataFrame()
-        card = tables.scorecard(forecasts, scores, periods, official)
+        card = scorecard(forecasts, scores, periods, official, stocks)
         guide = (
             " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
-            "score also charges for width; lower is better. Skill is the share of like-last-year's error saved."
+            "score also charges for width; lower is better. Skill is the share of the naive rule's error saved. The "
+            "difference is in log error, from the first method; its standard error is clustered by year."
         )
         self.table(card, f"Hindcast scores for {subject}.{guide * plot}", ["50% coverage", "80% coverage", "skill"])
         if plot:

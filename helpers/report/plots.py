@@ -6,13 +6,15 @@ from collections.abc import Callable, Mapping
 from itertools import cycle
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
-import seaborn as sns
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 from PIL import Image
 
 from helpers.distributions.comparison import Comparison
@@ -20,27 +22,30 @@ from helpers.distributions.predictive import GRID, LEVELS
 from helpers.formats import interval, number
 
 WIDTH, DPI = 9.4, 110
-PALETTE = sns.color_palette("colorblind")
+# seaborn's colour-blind palette. Importing seaborn for it would add a second to every run.
+PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
 BLUE, ORANGE, _, RED = PALETTE[:4]
 INK = "#262626"
 LONGEST_NAME = 40
 _WHISKER = "the forecast with its 50% and 80% intervals (orange), and any outcome (×)."
 HISTORY = f"Observed values (dots), the hindcast with its 80% band (blue), {_WHISKER}"
 INTERVALS = f"The last ten observed values (grey), {_WHISKER}"
-sns.set_theme(
-    "paper",
-    "ticks",
-    PALETTE,
-    font="DejaVu Sans",
-    rc={
-        "axes.spines.top": False,
-        "axes.spines.right": False,
+mpl.rcParams.update(
+    {
+        "axes.prop_cycle": cycler(color=PALETTE),
+        **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor", "xtick.color", "ytick.color"), INK),
+        **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 9.6),
+        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.8),
+        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+        "font.family": "DejaVu Sans",
+        "lines.linewidth": 1.2,
+        "lines.markersize": 4.8,
+        "axes.axisbelow": True,
         "axes.titlelocation": "left",
         "axes.titleweight": "bold",
         "axes.titley": 1.0,  # a fixed place spares measuring every label
-        "legend.frameon": False,
         "text.parse_math": False,  # a $ in a stock's name is a dollar sign
-    },
+    }
 )
 
 
@@ -110,7 +115,7 @@ def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
     indexed = pixels.quantize(256, Image.Quantize.FASTOCTREE)
     indexed.putpalette([255 if level > 250 else level for level in indexed.getpalette() or ()])  # white stays white
     indexed.save(buffer, "PNG")
-    figure.clear()
+    del canvas.renderer  # its pixels, which would otherwise wait for the garbage collector
     return buffer.getvalue()
 
 
@@ -147,6 +152,9 @@ def _finish(ax: Axes, x: str, y: str, log: str = "") -> Axes:
         else:
             axis.set_major_formatter("{x:.0f}" if label.endswith(("year", "Year")) else FuncFormatter(_compact))
         axis.set_label_text(label)
+    inches = figure_of(ax).dpi_scale_trans  # fixed places for the labels spare measuring every tick
+    ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -0.28, inches))
+    ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.5, 0, inches))
     return ax
 
 
@@ -324,9 +332,8 @@ def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None)
     """The spread of draws, with a dashed line at the estimate."""
     ax = _new(ax)
     if len(draws):
-        sns.histplot(
-            x=draws, bins=50, binrange=tuple(np.quantile(draws, [0, 0.98])), element="step", stat="proportion", ax=ax
-        )
+        counts, edges = np.histogram(draws, 50, tuple(np.quantile(draws, [0, 0.98])))
+        ax.stairs(counts / len(draws), edges, fill=True, color=BLUE, alpha=0.75)
         ax.axvline(mark, color=ORANGE, ls="--")
     return _finish(ax, unit, "Share of draws (%)")
 
