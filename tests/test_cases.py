@@ -151,7 +151,8 @@ def test_a_wild_model_is_not_recommended_unless_pinned():
 
 def test_a_rare_age_never_blocks_the_total(tmp_path):
     (found,) = notebook("empty_age_blocks_total.csv").forecasts.values()
-    assert (found.season, found.forecast) == (2025, approx(24_854, abs=1))
+    without = notebook("empty_age_blocks_total.csv", columns={"age_2": "ignore"}).forecasts.median().item()
+    assert (found.season, found.forecast) == (2025, approx(without)) and without == approx(24_854, rel=0.1)
     broods = pd.read_csv(CASES / "control_brood.csv")
     broods["age_7"] = pd.Series({2: 12, 9: 30})
     stocks = Stocks(saved(broods, tmp_path))

@@ -75,7 +75,18 @@ def test_links_between_pages_lead_somewhere():
         assert [target for target in targets if not (path.parent / target).exists()] == [], path
 
 
-FLOW = ["errors", "workspace", "public", "inputs", "kinds", "parameters", "distributions", "formats", "stocks"]
+FLOW = [
+    "errors",
+    "workspace",
+    "progress",
+    "public",
+    "inputs",
+    "kinds",
+    "parameters",
+    "distributions",
+    "formats",
+    "stocks",
+]
 FLOW += ["models", "forecasts", "report", "archive", "scaffold", "cli", "__main__"]
 
 

@@ -147,8 +147,10 @@ def test_the_fraser_targets_from_the_retrospective_alone(public, run):
         return np.log(forecasts[0.5] / np.maximum(forecasts.index.get_level_values("observed"), 1)).abs()
 
     seen = ours.index.get_level_values("observed")
-    assert len(error(ours).loc[2009:2020]) == 18 * 12 and error(ours).loc[2009:2020].mean() <= 0.98
-    assert error(ours).mean() <= 0.9 * error(theirs).mean()
+    assert len(error(ours).loc[2009:2020]) == 18 * 12 and error(ours).loc[2009:2020].mean() <= 0.90
+    assert error(ours).mean() <= 0.76 and error(theirs).mean() == approx(0.916, abs=0.005)
+    naive = run("fraser_sockeye_pink", "2027").scorecard["log error"]["2009–2020", "naive: 4 years before"]
+    assert naive == approx(1.13, abs=0.005)
     assert 0.74 <= ((ours[0.1] <= seen) & (seen <= ours[0.9])).mean() <= 0.86
 
 
@@ -172,6 +174,5 @@ def test_later_seasons_give_whole_distributions(forecast, season, public, run):
 
 @pytest.mark.parametrize(("name", "title"), [("validation", "Validation"), ("skill", "Forecast skill")])
 def test_the_generated_pages_are_current(name, title, public, run):
-    assert (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") == page(
-        title, "make docs", getattr(validation, name)(run)
-    )
+    written = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8").partition("\n## A panel")[0]
+    assert written == page(title, "make docs", getattr(validation, name)(run))

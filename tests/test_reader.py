@@ -200,11 +200,14 @@ def test_older_and_open_workbooks(suffix):
 
 def test_other_inputs_take_the_layouts_of_any_stock(read):
     by_stock = read("Year,North Thompson,South Thompson\n2000,100,300\n2001,200,400\n", "thompson")
-    assert by_stock.to_numpy().tolist()[1:3] == [["North Thompson", 2001, 200], ["South Thompson", 2000, 300]]
+    assert by_stock.iloc[:, :3].to_numpy().tolist()[1:3] == [
+        ["North Thompson", 2001, 200],
+        ["South Thompson", 2000, 300],
+    ]
     pink = read("Year,Escapement,Catch\n2001,100,300\n2003,200,400\n", "pink")
     assert pink.to_numpy().tolist() == [[2001, 100, 400], [2003, 200, 600]]
     by_age = read("River,Run year,0.2,0.3\nSomass,2000,100,300\n", "terminal_returns")
-    assert by_age.to_numpy().tolist() == [["Somass", 2000, 3, 100], ["Somass", 2000, 4, 300]]
+    assert by_age.iloc[:, :4].to_numpy().tolist() == [["Somass", 2000, 3, 100], ["Somass", 2000, 4, 300]]
 
 
 def test_a_sockeye_table_adds_its_classes_and_blanks_what_has_not_returned(read):

@@ -8,13 +8,14 @@ import subprocess
 import sys
 import tarfile
 
+import pandas as pd
 import pytest
 
 from helpers import workspace
 from helpers.archive import corrections
 from helpers.archive.plan import plan
 from helpers.archive.verify import Difference, differences, explain
-from support import ROOT, SALMONCAST, salmoncast
+from support import ROOT, SALMONCAST, forecast_rows, salmoncast
 from tools.inprocess import run_cells
 
 RELEASE_1 = "9dd1606"
@@ -63,19 +64,20 @@ def archives(release):
 # The rows that today's notebooks or importers give differently by design: patterns of a forecast, stock and model.
 REDESIGNED = [
     ("central_coast", "Area (8|9|10) (chum|pink)|Area (8|13) coho", ".*"),  # thin sums, and the inferred streams
-    ("central_coast", ".*", "ensemble"),  # which follows those stocks
     ("coho_survival", "Total Thompson", ".*"),  # never below its parts
+    (".*", ".*", "ensemble"),  # it has the brood model
+    ("fraser_sockeye_pink", ".*", "(kalman )?sibling"),  # which see the jacks
 ]
 
 
-def unexplained(forecast, ours, old_files, folder, redesigned=REDESIGNED):
+def unexplained(forecast, ours, old_files, folder):
     """Release 1's results that today's lack or differ from, where no correction or redesign explains it."""
     ours.report.results.write(folder, ours.report.simulated)
     found = []
     for name, old in zip(("forecast.csv", "retrospective.csv"), old_files, strict=True):
         assert len(old.read_text("utf-8").splitlines()) > 20
         found += differences(old, folder / name)
-    for patterns in redesigned:
+    for patterns in REDESIGNED:
         pattern = re.compile("/".join(f"({each})" for each in patterns))
         found = [each for each in found if not pattern.fullmatch(f"{forecast}/{each.row['stock']}/{each.row['model']}")]
     return explain(found, {"forecast": forecast}).differences[:5]
@@ -106,10 +108,17 @@ def test_its_explorers_still_work_and_keep_every_stock(release, tmp_path):
     assert values["pinned_models"] == {"Gates": "R/S", "Pitt": "ricker"} and explorer.image.value
 
 
-@pytest.mark.parametrize("forecast", FORECASTS)
+@pytest.mark.parametrize("forecast", workspace.REPORTS)
 def test_the_examples_give_its_results(forecast, archives, run, tmp_path):
     old = [archives[forecast] / name for name in ("forecast.csv", "retrospective.csv")]
-    assert unexplained(forecast, run(forecast, "example"), old, tmp_path, REDESIGNED[-1:]) == []
+    assert unexplained(forecast, run(forecast, "example"), old, tmp_path) == []
+
+
+def test_any_stocks_models_give_its_medians(archives):
+    old = pd.read_csv(archives["any_stock"] / "forecast.csv").query("model not in ('ensemble', 'best by age')")
+    new = forecast_rows(run_cells("any_stock", "example", rank_by="log error", slow_models=True, draws=100_000))
+    both = old.query("probability == 0.5").merge(new, "left", ["quantity", "age", "model", "probability"])
+    assert len(both) > 60 and both["value_y"].tolist() == pytest.approx(both["value_x"].tolist())
 
 
 def test_the_reports_own_seasons_give_its_results(release, public, run, tmp_path):

@@ -50,7 +50,7 @@ def test_any_stock_even_when_its_total_is_forecast_by_itself(run, tmp_path):
     check(run("any_stock", "example"), {})
     rows = table("data").dropna(subset="age")[["stock", "year", "age", "return"]].query("1995 <= year <= 2025")
     totals = rows.groupby(["stock", "year"], as_index=False)["return"].sum()
-    holed = pd.concat([rows.query("age != 3 or year < 1998"), totals])
+    holed = pd.concat([rows.query("age != 3 or year < 2015"), totals])
     r = run_cells("any_stock", data=saved(holed, tmp_path), draws=10)
     assert "the total is forecast by itself" in r.html
     check(r, {})

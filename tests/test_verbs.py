@@ -114,6 +114,6 @@ def test_any_stock_forecasts_every_stock_and_gives_the_reasons(many):
     assert set(rows.query("stock == 'Early'")["year"]) == {2005, 2006, 2007, 2008}
     assert set(rows.query("stock == 'A'")["year"]) == {2017, 2018, 2019, 2020}
     for name in ("A", "Early"):  # each is what a run of that stock alone gives
-        alone = many(stock=name).report.results.tables()[1]
-        together = rows[rows["stock"] == name].reset_index(drop=True)
-        pd.testing.assert_frame_equal(together, alone)
+        alone = many(stock=name).report.results.tables()[1].query("age == 'total' or selected == 'true'")
+        together = rows[rows["stock"] == name]
+        pd.testing.assert_frame_equal(together.reset_index(drop=True), alone.reset_index(drop=True))

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from helpers.formats import number, percent
@@ -29,6 +31,9 @@ ensemble on the same stock-years. [Methods](methods.md#scores) defines the score
 Our inputs are today's revised data, and the ensemble was designed with hindsight, on the Fraser years scored here.
 DFO's forecasts had neither advantage, so the gain over them is an upper bound. The ensemble is not better in every
 period or for every species. The Fraser totals score 2025 on its in-season estimate."""
+
+PANEL = """`any_stock` with its defaults, on chinook, chum, pink and sockeye stocks of British Columbia and Washington
+from DFO's compilation (B. Connors, D. Greenberg and the agencies that they credit), over each stock's last 15 years."""
 
 
 def validation(run: printed.Run) -> Iterator[str]:
@@ -68,7 +73,7 @@ def _scorecard(card: pd.DataFrame) -> str:
     return table([name.capitalize() for name in [*card.index.names, *card]], rows)
 
 
-def skill(run: printed.Run) -> Iterator[str]:
+def skill(run: printed.Run, with_panel: bool = False) -> Iterator[str]:
     """The scorecards of the latest seasons."""
     yield SKILL
     cards = {
@@ -85,9 +90,24 @@ def skill(run: printed.Run) -> Iterator[str]:
     for title, (forecast, season, variable) in cards.items():
         yield from (f"## {title}", f"From `salmoncast run {forecast} --season {season}`.")
         yield _scorecard(getattr(run(forecast, season), variable))
+    panel = Path(__file__).resolve().parents[2] / "shared" / "panel"
+    if with_panel and panel.is_dir():
+        yield from ("## A panel of 88 stocks", PANEL, _panel(panel))
+
+
+def _panel(folder: Path) -> str:
+    rows = run_cells("any_stock", data=str(folder / "stocks.csv"), draws=10).report.results.tables()[1]
+    rows = rows.query("age == 'total' and selected == 'true' and quantity == 'return'")
+    levels = rows.pivot(index=["stock", "year"], columns="probability", values="value").clip(lower=1)
+    scored = pd.read_csv(folder / "release-1.csv").join(levels, ["stock", "year"])
+    error = np.log(scored[0.5] / scored["observed"]).abs().mean(skipna=False)
+    held = scored["observed"].between(scored[0.1], scored[0.9]).mean()
+    width = np.exp(np.log(scored[0.9] / scored[0.1]).mean())
+    row = [f"{len(scored):,}", f"{error:.3f}", percent(held), f"{width:.1f}"]
+    return table(["Forecasts", "Log error", "80% coverage", "Upper limit / lower"], [row])
 
 
 if __name__ == "__main__":
     once = cache(run_cells)
     write("validation.md", page("Validation", "make docs", validation(once)))
-    write("skill.md", page("Forecast skill", "make docs", skill(once)))
+    write("skill.md", page("Forecast skill", "make docs", skill(once, with_panel=True)))
