@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+BAYES := .venv/.bayes
 
 .PHONY: forecasts test lab docs benchmark
 
 forecasts: $(READY)
 	$(BIN)/salmoncast run
 
-test: $(READY)
+test: $(BAYES)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -28,4 +29,9 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+# The sampler of the state-space model, which is 600 MB.
+$(BAYES): $(READY) requirements-bayes.txt
+	$(BIN)/python -m pip install --quiet -r requirements-bayes.txt
 	touch $@

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from helpers.forecasts.making import forecast
     from helpers.models import field
     from helpers.models.chain import Chain
-    from helpers.models.goals import Goals, Ricker
+    from helpers.models.goal import Ricker
+    from helpers.models.goals import Goals
+    from helpers.models.state_space import StateSpace
     from helpers.models.tagging import Tags
     from helpers.report.document import Report
     from helpers.report.pictures import plot
@@ -34,6 +36,7 @@ __all__ = [
     "InputError",
     "Report",
     "Ricker",
+    "StateSpace",
     "Stocks",
     "Tags",
     "field",
@@ -50,7 +53,8 @@ _HOMES = {
     "Goals": "models.goals",
     "InputError": "errors",
     "Report": "report.document",
-    "Ricker": "models.goals",
+    "Ricker": "models.goal",
+    "StateSpace": "models.state_space",
     "Stocks": "stocks.collection",
     "Tags": "models.tagging",
     "forecast": "forecasts.making",

@@ -43,6 +43,10 @@ class Answers:
                 return "ignore" if name.casefold() in IGNORE else name, UNITS.get(unit)
         return None
 
+    def meanings(self) -> list[str]:
+        """All that columns are said to be."""
+        return [str(said).partition(" in ")[0] for said in self._own().values()]
+
     def unit(self) -> int | None:
         """The power of ten that `unit` gives to every column of fish."""
         said = self._own().get("unit")

@@ -75,8 +75,8 @@ def with_covariates(table: pd.DataFrame, covariates: list[str] | None) -> pd.Dat
 
 
 def counted_years(rows: pd.DataFrame) -> pd.Series:
-    """The years of the rows that have a return or spawners."""
-    return rows.dropna(subset=["return", "spawners"], how="all")["year"]
+    """The years of the rows that have a return, spawners, a catch or an index."""
+    return rows["year"][rows.filter(regex="^(return|spawners|catch|index_.*(?<!_cv))$").notna().any(axis=1)]
 
 
 def history(name: str, rows: pd.DataFrame, years: pd.Index, quantity: str) -> History:

@@ -35,7 +35,20 @@ BY_ROLE = {
     "jacks": ("jacks",),
 }
 FLAGS = ("use", "omit", "flag")
-NOT_FISH = ("salinity", "biomass", "cpue", "effort", "scalar", "ratio", "day", "streams", "fecundity", "pred_")
+NOT_FISH = (
+    "salinity",
+    "biomass",
+    "cpue",
+    "effort",
+    "scalar",
+    "ratio",
+    "day",
+    "streams",
+    "fecundity",
+    "pred_",
+    "sample_",
+    "index_",
+)
 
 
 class LackingColumnsError(InputError):

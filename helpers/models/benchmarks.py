@@ -1,6 +1,6 @@
 """Escapement benchmarks of the Ricker curve R = S exp(a - bS). All take numbers or arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -62,9 +62,19 @@ def benchmarks(a: Any, b: Any) -> dict[str, Any]:
     return exact | {"approximate Smsy": rate / b, "approximate Umsy": rate}
 
 
+def with_seq(a: Any, b: Any) -> dict[str, Any]:
+    """The same with Seq, the spawners that just replace themselves, after the other exact ones."""
+    *exact, first, second = benchmarks(a, b).items()
+    return dict([*exact, ("Seq", np.divide(*_solvable(a, b))), first, second])
+
+
 def why_no_benchmark(ricker: Fit) -> str:
     """Empty if the fit gives benchmarks."""
-    a, b = curve(ricker)
+    return why_unsolved(*curve(ricker))
+
+
+def why_unsolved(a: float, b: float) -> str:
+    """The same for a curve."""
     if np.isnan(b):
         return "too few broods, or no contrast among them"
     if b <= 0:
@@ -92,7 +102,7 @@ def curve(ricker: Fit, covariate: Any = 0.0) -> tuple[Any, float]:
     return coefficients["intercept"] + effect + ricker.variance / 2, -coefficients["spawners"]
 
 
-def bootstrap(ricker: Fit, draws: int, seed: int) -> pd.DataFrame:
+def bootstrap(ricker: Fit, draws: int, seed: int, mean_curve: bool = True) -> pd.DataFrame:
     """a and b refitted to resampled residuals. Every draw shares one design, so one product refits all."""
     x, residuals = ricker.x.to_numpy(), ricker.residuals.to_numpy()
     if ricker.coefficients.isna().any():
@@ -107,15 +117,15 @@ def bootstrap(ricker: Fit, draws: int, seed: int) -> pd.DataFrame:
     inside = np.concatenate(projected)
     coefficients = ricker.coefficients.to_numpy() + inside @ np.linalg.inv(triangle).T
     variance = (np.concatenate(squares) - np.einsum("ij,ij->i", inside, inside)) / ricker.df
-    return pd.DataFrame({"a": coefficients[:, 0] + variance / 2, "b": -coefficients[:, 1]})
+    return pd.DataFrame({"a": coefficients[:, 0] + mean_curve * variance / 2, "b": -coefficients[:, 1]})
 
 
-def solved(draws: pd.DataFrame) -> pd.DataFrame:
-    """The four exact benchmarks of the draws that have a solution, each sorted and trimmed at both ends."""
-    table = pd.DataFrame(benchmarks(draws["a"].to_numpy(), draws["b"].to_numpy()))[
-        ["Smsy", "Umsy", "Sgen", "Smax"]
-    ].dropna()
-    cut = int(len(table) * TRIM)
+def solved(
+    draws: pd.DataFrame, names: Sequence[str] = ("Smsy", "Umsy", "Sgen", "Smax"), trim: float = TRIM
+) -> pd.DataFrame:
+    """The benchmarks of the draws that have a solution, each sorted and trimmed at both ends."""
+    table = pd.DataFrame(with_seq(draws["a"].to_numpy(), draws["b"].to_numpy()))[list(names)].dropna()
+    cut = int(len(table) * trim)
     return pd.DataFrame(np.sort(table.to_numpy(), axis=0)[cut : len(table) - cut], columns=table.columns)
 
 
@@ -124,11 +134,22 @@ def failed_share(draws: pd.DataFrame) -> float:
     return float(np.isnan(_solvable(draws["a"], draws["b"])[0]).mean())
 
 
-def yield_profile(draws: pd.DataFrame, spawners: np.ndarray, shares: Sequence[float]) -> pd.DataFrame:
-    """The chance that each escapement gives at least each share of the maximum sustained yield."""
+def _yields(draws: pd.DataFrame, spawners: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each escapement: every draw's yield as a share of its maximum, and whether that is below its Smsy."""
     a, b = (values[np.isfinite(values)] for values in _solvable(draws["a"], draws["b"]))
     best = smsy(a, b)
     most = best * np.expm1(a - b * best)
-    reached = (level * np.expm1(a - b * level) / most for level in spawners)
-    chances = [[np.mean(share_of_most >= share) for share in shares] for share_of_most in reached]
+    for level in spawners:
+        yield level * np.expm1(a - b * level) / most, level < best
+
+
+def yield_profile(draws: pd.DataFrame, spawners: np.ndarray, shares: Sequence[float]) -> pd.DataFrame:
+    """The chance that each escapement gives at least each share of the maximum sustained yield."""
+    chances = [[np.mean(reached >= share) for share in shares] for reached, _ in _yields(draws, spawners)]
+    return pd.DataFrame(chances, spawners, [f"{share:.0%} of MSY" for share in shares])
+
+
+def overfishing_profile(draws: pd.DataFrame, spawners: np.ndarray, shares: Sequence[float]) -> pd.DataFrame:
+    """The chance that each escapement gives less than each share of it, by being too low."""
+    chances = [[np.mean(low & (reached < share)) for share in shares] for reached, low in _yields(draws, spawners)]
     return pd.DataFrame(chances, spawners, [f"{share:.0%} of MSY" for share in shares])

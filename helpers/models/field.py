@@ -12,8 +12,10 @@ from helpers.distributions.scales import log_count
 from helpers.formats import number, rows
 from helpers.models import fishing, streams
 from helpers.models.estimators import expand_tags, petersen_chapman, spawners_for_eggs
+from helpers.models.reconstruction import generation, runs, spawners
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
+from helpers.models.status import rapid_status
 from helpers.models.stream_index import average_streams
 from helpers.stocks.stock import Stock
 
@@ -24,6 +26,7 @@ __all__ = [
     "expand_tags",
     "extrapolation",
     "fishing_mortality",
+    "generation",
     "line",
     "lines",
     "lines_before",
@@ -31,6 +34,9 @@ __all__ = [
     "petersen_chapman",
     "predicted",
     "productivity",
+    "rapid_status",
+    "runs",
+    "spawners",
     "spawners_for_eggs",
     "standing",
     "status",
@@ -60,9 +66,9 @@ def fishing_mortality(season: int, **tables: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rates | {"total supplied": total})
 
 
-def productivity(recruits: pd.Series, spawners: pd.Series) -> pd.Series:
+def productivity(recruits: pd.Series, parents: pd.Series) -> pd.Series:
     """ln(R/S). A brood without spawners is a gap."""
-    return log_count(recruits) - log_parents(spawners)
+    return log_count(recruits) - log_parents(parents)
 
 
 def at_past_survival(stocks: Mapping[str, Stock], scenarios: Mapping[str, Sequence[int]]) -> pd.DataFrame:

@@ -1,240 +1,44 @@
-"""Escapement goals from Ricker curves: one goal, and a set of them by model or by stock."""
+"""A set of escapement goals, by model or by stock."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.distributions.predictive import FORECAST_LEVELS
-from helpers.distributions.scales import log_count
 from helpers.errors import InputError, suggest
-from helpers.formats import chance, html_table, number, percent, rows, spans
-from helpers.models import benchmarks, diagnostics
-from helpers.models.recruitment import log_parents
-from helpers.models.regression import Fit, fit
+from helpers.formats import html_table, rows
+from helpers.models import diagnostics, reconstruction
+from helpers.models.goal import Goal, Ricker, why_unfit
 from helpers.progress import counted
 from helpers.stocks.stock import Stock
-
-MOST_FAILED = 0.05  # a larger share of failed draws is stated beside an interval
-MEANINGS = {
-    "Smsy": "Spawners for the greatest sustained yield",
-    "Umsy": "The exploitation rate at Smsy",
-    "Sgen": "Spawners that rebuild to Smsy in a generation",
-    "Smax": "Spawners for the greatest production",
-}
-
-
-@dataclass(frozen=True)
-class Ricker:
-    """ln(R/S) = ln α - βS + γM, on the columns of a table of broods (Tompkins et al. 2005, equations 1 to 3).
-
-    recruits   The column of R. S is the column called spawners
-    covariate  A column for M, which is standardised over the broods fitted
-    share      Or a column of fractions for M, such as survival, which enters as ln(1 + x), standardised
-    adults     False if R is smolts, which leaves only Smsy and Smax with a meaning
-    """
-
-    recruits: str = "recruits"
-    covariate: str | None = None
-    share: str | None = None
-    adults: bool = True
-
-    def __call__(self, broods: pd.DataFrame) -> Fit:
-        if self.covariate and self.share:
-            raise InputError("A Ricker model takes a covariate or a share, not both. Remove one.")
-        for name in filter(None, ("spawners", self.recruits, self.covariate, self.share)):
-            if name not in broods:
-                raise InputError(f"The broods have no column called {name}. {suggest(name, broods)}")
-        recruits, spawners = broods[self.recruits], broods["spawners"]
-        if self.covariate is None:
-            return benchmarks.fit_ricker(recruits, spawners, broods[self.share] if self.share else None)
-        response = log_count(recruits) - log_parents(spawners)
-        values = broods[self.covariate].where(response.notna())
-        return fit(response, {"spawners": spawners, "covariate": (values - values.mean()) / (values.std() or np.nan)})
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Goal:
-    """One Ricker model on one set of broods. Benchmarks are for the mean curve, at the mean covariate."""
-
-    name: str
-    model: Ricker
-    broods: pd.DataFrame
-    unfit: str = ""  # why these broods cannot give benchmarks, whatever the fit
-    resampled: pd.DataFrame | None = None  # the curve's a and b in each bootstrap draw
-
-    @cached_property
-    def fit(self) -> Fit:
-        return self.model(self.broods)
-
-    @property
-    def why(self) -> str:
-        """Why there are no benchmarks; empty if there are."""
-        return self.unfit or benchmarks.why_no_benchmark(self.fit)
-
-    @cached_property
-    def estimates(self) -> pd.Series:
-        """Smsy, Umsy, Sgen and Smax, then Hilborn and Walters's approximations."""
-        every = pd.Series(benchmarks.benchmarks(*benchmarks.curve(self.fit)), dtype=float)
-        meant = [] if self.unfit else list(every.index) if self.model.adults else ["Smsy", "Smax"]
-        return every.where(every.index.isin(meant))
-
-    @property
-    def smsy(self) -> float:
-        return float(self.estimates["Smsy"])
-
-    @property
-    def years(self) -> pd.Index:
-        """The broods fitted."""
-        return self.fit.x.index
-
-    @property
-    def contrast(self) -> float:
-        """The largest number of spawners over the smallest."""
-        return float(self.fit.x["spawners"].max() / self.fit.x["spawners"].min())
-
-    def on(self, broods: pd.DataFrame) -> Self:
-        """The same model on other broods."""
-        return replace(self, broods=broods, resampled=None)
-
-    def bootstrap(self, draws: int = 100_000, seed: int = 1) -> Self:
-        """With the fit repeated on resampled residuals."""
-        return replace(self, resampled=benchmarks.bootstrap(self.fit, 1 if self.unfit else draws, seed))
-
-    @property
-    def _resampled(self) -> pd.DataFrame:
-        if self.resampled is None:
-            raise InputError(f"{self.name} has no draws yet. Call .bootstrap() first.")
-        return self.resampled * np.nan if self.unfit else self.resampled
-
-    @property
-    def draws(self) -> pd.DataFrame:
-        """The benchmarks of the draws that have a solution, each sorted, less 0.5% at either end."""
-        return benchmarks.solved(self._resampled)
-
-    @property
-    def failed_share(self) -> float:
-        """The share of draws that have no solution."""
-        return benchmarks.failed_share(self._resampled)
-
-    def quantiles(self, levels: Sequence[float] = FORECAST_LEVELS) -> pd.DataFrame:
-        """The draws' benchmarks by probability of a lower value."""
-        if set(levels) <= set(FORECAST_LEVELS):
-            return self._usual_quantiles.loc[list(levels)]
-        return self._quantiles(levels)
-
-    @cached_property
-    def _usual_quantiles(self) -> pd.DataFrame:
-        """Kept in place of the draws, which for many stocks would fill the memory."""
-        return self._quantiles(FORECAST_LEVELS)
-
-    def _quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
-        draws = self.draws  # sorted already
-        places, ranks = np.array(levels) * (len(draws) - 1), np.arange(len(draws))
-        found = {name: np.interp(places, ranks, each) if len(each) else np.nan for name, each in draws.items()}
-        return pd.DataFrame(found, pd.Index(list(levels), name="probability"))
-
-    def table(self) -> pd.DataFrame:
-        """The four benchmarks, with their 90% limits once there are draws."""
-        table = self.estimates[list(MEANINGS)].to_frame("estimate").rename_axis("benchmark")
-        if self.resampled is not None:
-            table[["lower 90% limit", "upper 90% limit"]] = self.quantiles([0.05, 0.95]).T.to_numpy()
-        return table.assign(meaning=MEANINGS.values())
-
-    def chances(self, levels: float | Sequence[float]) -> pd.DataFrame:
-        """The chance that Smsy exceeds each level."""
-        wanted = np.atleast_1d(levels).tolist() if len(self.draws) else []
-        found = {number(level): chance(np.mean(self.draws["Smsy"] > level)) for level in wanted}
-        return pd.Series(found, dtype=object).rename_axis("spawners").to_frame("chance that Smsy is higher")
-
-    def yield_profile(self, shares: Sequence[float] = (0.9, 0.8, 0.7)) -> pd.DataFrame:
-        """The chance that an escapement gives at least each share of the maximum sustained yield."""
-        if self.why:
-            return pd.DataFrame()
-        return benchmarks.yield_profile(self._resampled, np.linspace(0, 3 * self.smsy, 61), shares)
-
-    def by_share(self) -> pd.Series:
-        """Smsy at each level of the model's share, from zero to the highest fitted."""
-        if self.why or not self.model.share:
-            return pd.Series(dtype=float)
-        fitted = self.broods[self.model.share].loc[self.years]
-        levels = np.linspace(0, fitted.max(), 50)
-        return pd.Series(benchmarks.smsy(*benchmarks.curve(self.fit, benchmarks.standardised(levels, fitted))), levels)
-
-    def leaving_each_out(self) -> pd.Series:
-        """Smsy without each brood in turn."""
-        return pd.Series({brood: self.on(self.broods.drop(brood)).smsy for brood in self.years}, dtype=float).dropna()
-
-    def by_season(self, season: int, lag: int) -> pd.Series:
-        """Smsy as each season up to this one would have found it, from the broods at least `lag` years before."""
-        seasons = range(min([season, *(self.broods.index + lag)]), season + 1)
-        found = {year: self.on(self.broods.loc[: year - lag]).smsy for year in seasons}
-        return pd.Series(found, dtype=float, name="Smsy").rename_axis("year").dropna()
-
-    def summary(self) -> str:
-        """Smsy and the number of broods, or why there is none."""
-        return self.why or f"Smsy {number(self.smsy)} from {len(self.years)} broods"
-
-    def verdict(self, subject: str, unit: str = "spawners") -> str:
-        """A sentence on Smsy and its bootstrap limits."""
-        if self.why:
-            return f"There is no {subject}: {self.why}."
-        low, high = (number(limit, 3) for limit in self.quantiles([0.05, 0.95])["Smsy"])
-        failed = f", which leaves out {self._failures()}" if self._failures() else ""
-        return f"The {subject} (Smsy) is {number(self.smsy)} {unit}, with a 90% interval of {low} to {high}{failed}."
-
-    def _failures(self) -> str:
-        if self.resampled is None or self.why or self.failed_share <= MOST_FAILED:
-            return ""
-        return f"the {percent(self.failed_share)} of bootstrap draws that had no solution, and so is too narrow"
-
-    def warning(self) -> str:
-        """A sentence on the limits if many draws failed; otherwise empty."""
-        return self._failures() and f"The interval leaves out {self._failures()}."
-
-    def basis(self) -> str:
-        """A sentence on what the goal rests on, and the fishing that it allows."""
-        allows = f"allows an exploitation rate of {self.estimates['Umsy']:.2f}"
-        return "" if self.why else f"It rests on broods {spans(self.years)} and the {self.name} model, and {allows}."
-
-    def reached(self, escapement: pd.Series, season: int) -> str:
-        """A sentence on how often spawners reached the goal: in the five years before the season, and since."""
-        recent, since = escapement.loc[: season - 1].tail(5), escapement.loc[season:]
-        before = f"Spawners reached it in {(recent >= self.smsy).sum()} of the {len(recent)} years before {season}"
-        after = f", and in {(since >= self.smsy).sum()} of the {len(since)} since" if len(since) else ""
-        return "" if self.why else f"{before}{after}."
-
-    def caveats(self) -> list[str]:
-        """What limits the goal."""
-        risk = "Near 4 or below, Smsy is poorly defined and tends to be too low."
-        return [f"Spawner contrast (largest over smallest) is {number(self.contrast, 2)}. {risk}", self.warning()]
-
-    def __repr__(self) -> str:
-        return f"{self.name}: {self.summary()}\n{self.table().to_string()}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self.table(), f"{self.name}: {self.summary()}.")
 
 
 class Goals(Mapping[str, Goal]):
     """Several Ricker models on one table of broods, or one model on several stocks.
 
     Goals(broods, {"ricker": Ricker(), "with flow": Ricker(covariate="flow")})  # broods is indexed by brood year
-    Goals(stocks)
+    Goals(stock, candidates)
+    Goals(stocks)  # the plain Ricker model, or else the only candidate
     """
 
     def __init__(
-        self, broods: pd.DataFrame | Mapping[str, Stock], candidates: Mapping[str, Ricker] | None = None
+        self, broods: pd.DataFrame | Stock | Mapping[str, Stock], candidates: Mapping[str, Ricker] | None = None
     ) -> None:
-        if isinstance(broods, pd.DataFrame):
-            models = {"ricker": Ricker()} if candidates is None else candidates
-            self.by, self._goals = "model", {name: Goal(name, model, broods) for name, model in models.items()}
+        models = {"ricker": Ricker()} if candidates is None else candidates
+        if isinstance(broods, Mapping):
+            if len(models) != 1:
+                raise InputError("Several stocks take one model. For several models, give Goals one stock at a time.")
+            (model,) = models.values()
+            self.by, self._goals = "stock", {}
+            for name, stock in broods.items():
+                self._goals[name] = Goal(name, model, reconstruction.broods(stock), why_unfit(stock))
         else:
-            self.by = "stock"
-            self._goals = {name: Goal(name, Ricker(), stock.broods, _unfit(stock)) for name, stock in broods.items()}
+            table, why = (
+                (reconstruction.broods(broods), why_unfit(broods)) if isinstance(broods, Stock) else (broods, "")
+            )
+            self.by, self._goals = "model", {name: Goal(name, model, table, why) for name, model in models.items()}
 
     def __getitem__(self, name: str) -> Goal:
         if name not in self._goals:
@@ -261,13 +65,44 @@ class Goals(Mapping[str, Goal]):
     def __or__(self, other: "Goals") -> "Goals":
         return self._holding([*self.values(), *other.values()])
 
+    @classmethod
+    def of_stocks(cls, chosen: Mapping[str, Goal]) -> "Goals":
+        """One goal for each stock, each by its own model."""
+        new = cls({})
+        new._goals = dict(chosen)
+        return new
+
+    def longest(self) -> str:
+        """The name of the one with the most broods, among those with benchmarks if any have them."""
+        return max(self, key=lambda name: (not self[name].why, len(self[name].years)))
+
+    def including(self, goal: Goal) -> "Goals":
+        """With one more."""
+        return self._holding([*self.values(), goal])
+
+    def by_aicc(self, names: Iterable[str]) -> str:
+        """Of the named ones that have benchmarks, the one with the lowest AICc; or else the first."""
+        scores = {name: np.nan if self[name].why else self[name].parameters().get("AICc", np.nan) for name in names}
+        return pd.Series(scores, dtype=float).fillna(np.inf).idxmin()
+
+    def parameters(self) -> pd.DataFrame:
+        """The size, coefficients and AICc of each. β is 1 / Smax."""
+        table = rows({name: goal.parameters() for name, goal in self.items()}, self.by)
+        return table[sorted(table, key=lambda name: name == "AICc")].rename(columns={"n": "broods"})
+
+    def over_time(self, season: int, lag: int) -> pd.DataFrame:
+        """The Smsy of each, as every season up to this one would have found it."""
+        return pd.DataFrame({name: goal.by_season(season, lag) for name, goal in self.found().items()})
+
     def select(self, names: Iterable[str]) -> "Goals":
         """The named ones."""
-        return self._holding(self[name] for name in names)
+        new = self._holding([])
+        new._goals = {name: self[name] for name in names}
+        return new
 
     def found(self) -> "Goals":
         """Those that have benchmarks."""
-        return self._holding(goal for goal in self.values() if not goal.why)
+        return self.select(name for name, goal in self.items() if not goal.why)
 
     def on(self, broods: pd.DataFrame, name: str) -> "Goals":
         """The models of adults again, on other broods. Each is called `name`, with its own name in the braces."""
@@ -279,7 +114,7 @@ class Goals(Mapping[str, Goal]):
         names: dict[str, str] = {}
         for name, goal in self.items():
             if goal.model.adults:
-                names.setdefault(goal.model.covariate or goal.model.share or "none", name)
+                names.setdefault(" + ".join(goal.model.covariates) or goal.model.share or "none", name)
         return names
 
     def using(self, covariate: str) -> Goal:
@@ -308,15 +143,16 @@ class Goals(Mapping[str, Goal]):
         for name, goal in self.found().items():
             low, high = goal.quantiles([0.05, 0.95])["Smsy"]
             limits = {"Smsy": goal.smsy, "lower 90% limit": low, "upper 90% limit": high}
-            others = goal.estimates[["Sgen", "Smax", "Umsy"]]
-            records[name] = {"broods": len(goal.years), **limits, **others, "failed draws": goal.failed_share}
+            others = goal.estimates[["Sgen", "Smax", "Seq", "Umsy"]]
+            model = {"model": goal.name} if goal.name != name else {}
+            records[name] = model | {"broods": len(goal.years), **limits, **others, "failed draws": goal.failed_share}
         return rows(records, self.by)
 
     def ricker_table(self) -> pd.DataFrame:
         """The mean curve as R = S exp(a'(1 - S/b')), and approximate benchmarks (Simpson et al. 2004, Table 28)."""
         records = {}
         for name, goal in self.items():
-            (a, b), n = benchmarks.curve(goal.fit), len(goal.years)
+            (a, b), n = goal.curve, len(goal.years)
             adjusted = 1 - (1 - goal.fit.r2) * (n - 1) / goal.fit.df if goal.fit.df > 0 else np.nan
             records[name] = {"broods": n, "adjusted R²": adjusted, "a′": a, "b′": np.nan if goal.why else a / b}
         return rows(records, self.by).join(self.approximate())
@@ -348,11 +184,3 @@ class Goals(Mapping[str, Goal]):
 
     def _repr_html_(self) -> str:
         return html_table(self.table(), " ".join(["Benchmarks.", *self.reasons()]))
-
-
-def _unfit(stock: Stock) -> str:
-    if stock.columns["spawners"].isna().all() or stock.quantity == "escapement":
-        return "they need spawners, and returns that include the catch"
-    if not (stock.ages or stock.ages_at_return or stock.quantity == "recruits" or "recruits" in stock.columns):
-        return "without ages, they need age_at_return"
-    return ""

@@ -247,6 +247,10 @@ class Stocks(Mapping[str, Stock]):
         warn_of_strangers(named, [*self, *self.skipped])
         return self.each(lambda stock: stock.without(named.get(stock.name, ()), as_list(of)))
 
+    def from_brood(self, year: int | None) -> Self:
+        """With the broods before this one left out of escapement goals. Their counts stay."""
+        return self.each(lambda stock: replace(stock, first_brood=year))
+
     def in_season(self, years: Iterable[int]) -> Self:
         """With some return years marked as known only from in-season estimates, which omit the scarce ages.
 
@@ -324,6 +328,10 @@ class Stocks(Mapping[str, Stock]):
     def now(self, column: str) -> pd.Series:
         """Each stock's value of a column in the season."""
         return pd.Series({name: stock[column].iloc[-1] for name, stock in self.items()}, dtype=float)
+
+    def left_out(self) -> dict[str, list[int]]:
+        """The return years that are not fitted, for each stock that has any."""
+        return {name: list(stock.left_out) for name, stock in self.items() if stock.left_out}
 
     def label(self, name: str) -> pd.Series:
         """Each stock's value of a label."""

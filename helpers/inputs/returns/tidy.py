@@ -21,22 +21,27 @@ from helpers.inputs.returns.roles import Roles
 from helpers.inputs.returns.rows import NO_AGE, YEAR, read_rows
 from helpers.inputs.returns.totals import Returns, settle
 from helpers.inputs.returns.years import are_broods
-from helpers.inputs.schema import typed
+from helpers.inputs.schema import OLDEST_AGE, plain, typed
 from helpers.inputs.shapes import one_table
-from helpers.inputs.tables import ANY_STOCK
+from helpers.inputs.sheets import Sheet
+from helpers.inputs.tables.any_stock import ANY_STOCK, COUNTING, STATE_SPACE
 from helpers.inputs.tables.common import optional
 from helpers.inputs.values import Values, unit_name
-from helpers.inputs.vocabulary import FISH, YEARS
+from helpers.inputs.vocabulary import FISH, YEARS, meaning
 
 
 def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, codes: Iterable[object] = ()) -> Reading:
     """Read the file, or raise an InputError with its faults or with a question about it."""
     answers = answers or Answers()
+    if any(column.matches(said) for said in answers.meanings() for column in COUNTING[1:]):
+        return _as_state_space(path, sheet, answers, codes)
     knows, fits = partial(proposing.knows, answers=answers), partial(proposing.fits, answers=answers)
     table = one_table(path, sheet, knows, fits, answers, "Return", "year, return")
     for line in table.title:
         if (held := re.match(r"Keep this line: the return column holds ([a-z ]+),", line)) is not None:
             return _as_titled(path, sheet, answers, codes, held[1].replace(" ", "_"))
+    if _is_state_space(table, answers):
+        return _as_state_space(path, sheet, answers, codes)
     meanings = {at: proposing.propose(heading, answers) for at, heading in enumerate(table.headings)}
     numeric = [at for at, said in meanings.items() if said.age or said.role in (*FISH, *YEARS, "cov", "pred")]
     roles = Roles(Values.of(table, answers, numeric, codes), meanings)
@@ -79,10 +84,38 @@ def tidy_title(quantity: str) -> str:
 
 
 def _as_titled(path: Path, sheet: str, answers: Answers, codes: Iterable[object], quantity: str) -> Reading:
-    extras = (optional("recruits", "count", ""), optional("freshwater_age", "number", ""))
+    extras = (optional("recruits", "count", ""), optional("freshwater_age", "number", ""), *COUNTING)
     reading = read(path, replace(ANY_STOCK, columns=(*ANY_STOCK.columns, *extras)), sheet, answers, codes)
-    empty = [column.name for column in extras if reading.frame[column.name].isna().all()]
+    empty = [column.name for column in extras if not column.pattern and reading.frame[column.name].isna().all()]
     return replace(reading, frame=reading.frame.drop(columns=empty), facts={"quantity": quantity}, title=[])
+
+
+def _is_state_space(table: Sheet, answers: Answers) -> bool:
+    """Whether it has spawners and catch with CVs, samples or indices, and no other column that could be fish."""
+    names = set()
+    for heading in [heading.text for heading in table.headings if heading.parts]:
+        said = (answers.about(heading) or (heading,))[0]
+        column = next((column for column in STATE_SPACE.columns if column.matches(said)), None)
+        if column is None and (meaning(said).age or meaning(said).role in FISH) and "cv" not in plain(said):
+            return False
+        names |= {column.name} if column else set()
+    return {"year", "spawners", "catch"} <= names and bool(names & {column.name for column in COUNTING[1:]})
+
+
+def _as_state_space(path: Path, sheet: str, answers: Answers, codes: Iterable[object]) -> Reading:
+    reading = read(path, STATE_SPACE, sheet, answers, codes)
+    frame = reading.frame.assign(**{"return": reading.frame["spawners"] + reading.frame["catch"]})
+    for name in frame.filter(regex="^index_.*_cv$"):
+        if name[:-3] not in frame or (frame[name] > 1).any():
+            raise InputError(f"{path}, column {name}: write each CV as a fraction, beside a column called {name[:-3]}.")
+    ages = [name[7:] for name in frame.filter(regex="^sample_")]
+    if any(not 1 <= int(age) <= OLDEST_AGE for age in ages):
+        raise InputError(f"{path}: the samples' ages are {', '.join(ages)}. Write total ages, as sample_4.")
+    facts: dict[str, Any] = {"quantity": "return"}
+    if any(note.startswith("There is no column of stocks") for note in reading.notes):
+        facts["name"], frame["stock"] = frame["stock"].iloc[0], None
+    sampled = f"samples of {', '.join(ages)}, which only escapement_goal uses" * bool(ages)
+    return replace(reading, frame=typed(frame, ANY_STOCK), facts=facts, ages=sampled)
 
 
 def _season(roles: Roles) -> int | None:

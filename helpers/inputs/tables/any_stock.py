@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from helpers.inputs.schema import Table
+from helpers.inputs.schema import Column, Table
 from helpers.inputs.tables.common import AGE, COVARIATES, GROUP, PREDICTORS, RETURN, STOCK, YEAR, optional
 
 ANY_STOCK = Table(
@@ -17,5 +17,31 @@ ANY_STOCK = Table(
         optional("spawners", "count", "Spawners of all ages in that year", "spawner", "escapement"),
         COVARIATES,
         PREDICTORS,
+    ),
+)
+
+# What a state-space table adds to each year's row.
+COUNTING = (
+    optional("catch", "count", "Fish caught", "harvest"),
+    optional(
+        "spawners_cv", "fraction", "The count's coefficient of variation", "spawn cv", "escapement cv", "cv spawners"
+    ),
+    optional("catch_cv", "fraction", "The same for the catch", "harvest cv", "cv catch"),
+    Column("sample_N", "count", "Fish of age N in the year's age sample", False, pattern=r"sample\d+"),
+    Column(
+        "index_NAME", "count", "Any number of indices of spawners, each with an index_NAME_cv", False, pattern="index.+"
+    ),
+)
+STATE_SPACE = Table(
+    "Spawners and catch by year, with their errors and ages",
+    ("stock", "year"),
+    (
+        STOCK,
+        GROUP,
+        YEAR,
+        Column("spawners", "count", "Spawners; blank in a year that was not counted", aliases=("spawn", "escapement")),
+        replace(COUNTING[0], required=True),
+        *COUNTING[1:],
+        COVARIATES,
     ),
 )

@@ -1,0 +1,84 @@
+"""A stock's counts as an escapement goal needs them: by year with their errors, and by brood."""
+
+import numpy as np
+import pandas as pd
+
+from helpers.inputs.series import covariates
+from helpers.stocks.stock import Stock
+
+LEAST_OVERLAP = 3  # years that an index must share with the spawners, to stand in for them in a brood table
+ASSUMED_SAMPLE = 100  # fish aged each year, where a table gives the run by age and not its samples
+
+
+def samples(stock: Stock) -> pd.DataFrame:
+    """Fish by age in each year's age sample: years before the season down, and ages across."""
+    given = stock.columns.filter(regex=r"^sample_\d+$").dropna(axis=1, how="all").iloc[:-1]
+    if given.shape[1]:
+        return given.rename(columns=lambda name: int(name[7:])).sort_index(axis=1)
+    fish = stock.by_age[list(stock.ages)].fillna(dict.fromkeys(stock.patchy, 0)).iloc[:-1]
+    return fish.div(fish.sum(axis=1, skipna=False).replace(0, np.nan), axis=0) * ASSUMED_SAMPLE
+
+
+def has_samples(stock: Stock) -> bool:
+    return not stock.ages and samples(stock).shape[1] > 0
+
+
+def indices(stock: Stock) -> pd.DataFrame:
+    """The indices of spawners, without their CVs."""
+    return stock.columns.filter(regex=r"^index_.*(?<!_cv)$").dropna(axis=1, how="all").iloc[:-1]
+
+
+def spawners(stock: Stock) -> pd.Series:
+    """The spawners before the season. A gap is filled from an index, scaled by the years that the two share."""
+    known, unused = stock.columns["spawners"].iloc[:-1], indices(stock)
+    while unused.shape[1]:
+        ratios = np.log(unused.where(unused > 0).rdiv(known.where(known > 0), axis=0))
+        best = ratios.count().idxmax()
+        if ratios[best].count() < LEAST_OVERLAP:
+            break
+        known, unused = known.fillna(unused[best] * np.exp(ratios[best].mean())), unused.drop(columns=best)
+    return known.rename_axis("year")
+
+
+def runs(stock: Stock) -> pd.Series:
+    """Each year's catch plus spawners. Recruits by brood do not give it."""
+    if stock.quantity == "recruits":
+        return spawners(stock) * np.nan
+    return stock.total.iloc[:-1].fillna(spawners(stock) + stock.columns.get("catch", np.nan)).loc[: stock.season - 1]
+
+
+def broods(stock: Stock) -> pd.DataFrame:
+    """Spawners, recruits and cov_ columns by brood year. A year without an age sample takes the mean shares."""
+    table = stock.broods
+    if has_samples(stock):
+        counts = samples(stock)
+        shares = counts.div(counts.sum(axis=1).replace(0, np.nan), axis=0)
+        shares = shares.fillna(0).where(shares.notna().any(axis=1), axis=0)
+        run = runs(stock).mask(stock.years[:-1].isin(stock.left_out))
+        by_age = shares.fillna(shares.mean()).mul(run, axis=0)
+        recruits = sum(stock.years_before(fish, -age) for age, fish in by_age.items())
+        table = table.assign(spawners=spawners(stock), recruits=recruits)
+    elif indices(stock).shape[1] and len(stock.ages_at_return) == 1:
+        table = table.assign(
+            spawners=spawners(stock), recruits=stock.years_before(runs(stock), -stock.ages_at_return[0])
+        )
+    table["recruits"] = table["recruits"].where(table.index >= (stock.first_brood or 0))
+    return table.join(_covariates(stock))
+
+
+def _covariates(stock: Stock) -> pd.DataFrame:
+    """A covariate stands beside the return that it bears on, or with age samples beside the brood's spawners."""
+    if stock.ages:
+        age = int(stock.by_age[list(stock.ages)].mean().idxmax())
+        return stock.years_before(pd.DataFrame(covariates(stock.at(age).yearly), stock.years), -age).add_prefix("cov_")
+    by_brood = has_samples(stock) or stock.quantity == "recruits" or not stock.ages_at_return
+    own = pd.DataFrame(covariates(stock.yearly), stock.years)
+    return stock.years_before(own, 0 if by_brood else -stock.ages_at_return[0]).add_prefix("cov_")
+
+
+def generation(stock: Stock) -> int:
+    """The mean age at return, in whole years; 4 if the table does not tell."""
+    shares = samples(stock).sum()
+    if shares.sum() > 0:
+        return round(float(shares @ shares.index.to_numpy() / shares.sum()))
+    return round(float(np.mean(stock.ages_at_return or 4)))
