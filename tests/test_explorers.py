@@ -49,6 +49,12 @@ EXPLORED = {
         {"exploitation_scalar": 1.5, "egg_target": 12e6},
         lambda r: r.forecasts["Somass"].forecast,
     ),
+    "goal": (
+        ("escapement_goal", "explorer"),
+        {"model": "drifting", "curve": "median", "years_left_out": (2010,)},
+        {"model": "drifting", "curve": "median", "left_out": [2010]},
+        lambda r: r.goal.smsy,
+    ),
     "any stock": (
         ("any_stock", "explorer"),
         {"age": 4, "model": "with sst", "years_left_out": (2020,)},

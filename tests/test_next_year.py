@@ -166,7 +166,8 @@ def test_list_says_how_far_the_data_truly_reach(public, capsys):
     with (ROOT / "data" / "reach.csv").open(encoding="utf-8") as listing:
         rows = list(csv.DictReader(listing))
     for row in rows:
-        frame = table(row["table"], "published" if row["table"] == "broods" else "public").dropna(subset=row["column"])
+        source = "published" if row["series"].startswith("the report's") else "public"
+        frame = table(row["table"], source).dropna(subset=row["column"])
         frame = frame[frame["stock"] == row["stock"]] if row["stock"] else frame
         assert frame.filter(regex="year$").max().item() == int(row["last_year"]), row
     main(["list"])

@@ -40,6 +40,7 @@ KNOWN_AFTER = {
     ),
     "wcvi_chinook": (2017, "example", {"terminal_returns": {"return": 0}, "recoveries": {"tags": "age"}}),
     "cowichan_escapement_goal": (2002, "2005", {"broods": {"production": 4, "survival": 4, "spawners": 0}}),
+    "escapement_goal": (2020, "example", {"data": {"return": 0, "spawners": 0}}),
     "any_stock": (2023, "example", {"data": {"return": 0, "spawners": 0}}),
 }
 QUICK = {"cowichan_escapement_goal": {"draws": 200}, "any_stock": {"draws": 200, "hindcast_years": 5}}
@@ -70,7 +71,7 @@ def test_a_season_does_not_see_its_own_year_or_later(forecast, tmp_path):
         pd.testing.assert_frame_equal(ours, theirs)
 
 
-@pytest.mark.parametrize("forecast", KNOWN_AFTER)
+@pytest.mark.parametrize("forecast", [name for name in KNOWN_AFTER if name != "escapement_goal"])  # it has none
 def test_hindcasts_and_their_choices_do_not_see_later_years(forecast, tmp_path):
     year, season, _ = KNOWN_AFTER[forecast]
     runs = (

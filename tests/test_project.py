@@ -32,7 +32,8 @@ def test_the_pins_satisfy_pyproject_and_conda_uses_them():
     pins = dict(re.findall(r"(?m)^([\w.-]+)==([^ \n]+)", text("requirements.txt")))
     for needed in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
         assert version(needed.name) in needed.specifier and pins[canonicalize_name(needed.name)] in needed.specifier
-    assert "://" not in text("requirements.txt") and project["version"] == helpers.__version__
+    assert "://" not in text("requirements.txt") + text("requirements-bayes.txt") and "numpyro" not in pins
+    assert project["version"] == helpers.__version__
     python, _, through_pip = yaml.safe_load(text("environment.yml"))["dependencies"]
     assert through_pip == {"pip": ["-r requirements.txt", "-e ."]}
     assert python.removeprefix("python=") in Requirement(f"python{project['requires-python']}").specifier

@@ -7,7 +7,9 @@ import pandas as pd
 
 from helpers.distributions.comparison import Comparison
 from helpers.distributions.predictive import LEVELS, NINE_LEVELS
+from helpers.errors import InputError
 from helpers.forecasts import tables
+from helpers.forecasts.harvest import FISHED, Harvest
 from helpers.forecasts.held import Held
 from helpers.formats import chance, html_list, html_table, listed, number, rows
 from helpers.models.neighbours import brood_steps
@@ -172,6 +174,29 @@ class Views(Held):
         table["limit"] = pd.Series(limits, dtype=float)
         table["chance below limit"] = (1 - self.chance_above(limits)).reindex(table.index).map(chance)
         return table.dropna(subset="forecast")
+
+    def harvest(
+        self,
+        goals: Mapping[str, float],
+        lower: Mapping[str, float] | None = None,
+        chance: float = 0.75,
+        loss: float = 0.0,
+    ) -> Harvest:
+        """What fishing would catch and leave, for each stock that has a forecast of its return and a goal.
+
+        goals   Spawners wanted, by stock
+        lower   Each stock's lower benchmark, if it has one
+        chance  Of meeting the goal, for the highest harvest rate
+        loss    The share of the fish that escape the fishery and then die before spawning
+        """
+        if not (0 < chance < 1 and 0 <= loss < 1):
+            raise InputError(f"A chance of {chance} or a loss of {loss} is impossible. Give fractions below 1.")
+        returns, lower = {}, {} if lower is None else lower
+        for name, found in self.items():
+            if goals.get(name, 0) > 0 and not found.why and self.stocks[name].quantity in FISHED:
+                returns[name] = found.chosen.at([self.season])
+        floors = {name: float(lower[name]) for name in returns if lower.get(name, 0) > 0}
+        return Harvest(returns, {name: float(goals[name]) for name in returns}, floors, chance, loss)
 
     def to_frame(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
         """A tidy table of every forecast and hindcast: a row for each stock, age, model, year and probability."""

@@ -80,3 +80,13 @@ def wild_spawners(path: Path) -> Imported:
 def later_escapement(path: Path) -> Imported:
     """Cowichan natural spawners."""
     return _sheet(path, "B4", {3: "spawners"}).dropna().reset_index(), []
+
+
+def broods(path: Path) -> Imported:
+    """Cowichan spawners and recruits, as DFO compiled them in 2022."""
+    raw = pd.read_csv(path)
+    table = pd.DataFrame({"brood_year": raw["broodyear"], "spawners": raw["spawners"], "production": raw["recruits"]})
+    return table, [
+        f"{IN_DOUBT}These data are not the 2005 report's quantities. Their recruits are 17% to 91% of its production "
+        "for the same broods, and their spawners may include jacks, so they cannot confirm or replace its goal."
+    ]

@@ -50,6 +50,7 @@ IMPORTS = {
     "coho_exploitation": ("central", "areas", "central_coho"),
     "recoveries": ("hrj", "robertson_hrj", "fisheries"),
     "cowichan_recoveries": ("hrj", "cowichan_hrj", "fisheries"),
+    "broods": ("chinook", "cowichan_broods"),
     "later_escapement": ("chinook", "ctc_escapement"),
     "terminal_returns": ("chinook", "somass"),
     "exploitation": ("chinook", "robertson_rates"),

@@ -14,17 +14,20 @@ from helpers.distributions.predictive import NINE_LEVELS
 from helpers.errors import IN_DOUBT, InputError
 from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
+from helpers.forecasts.harvest import Harvest
 from helpers.forecasts.scorecard import method_scores, scorecard
-from helpers.formats import rows
+from helpers.formats import listed, rows
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
 from helpers.inputs.series import check_names, check_thresholds, wide, years_to
 from helpers.inputs.tables import TABLES
+from helpers.models import status
 from helpers.models.goals import Goals
 from helpers.parameters import Settings, read_settings
 from helpers.report import archiving, page, plots
 from helpers.report.explorer import Explorer
 from helpers.report.model_explorer import ModelExplorer
+from helpers.report.pictures import plot
 from helpers.report.results import Results
 from helpers.report.session import SESSION, is_live
 from helpers.stocks import remarks
@@ -65,6 +68,7 @@ class Report(page.Page):
         self._alarms: dict[str, list[str]] = {}  # by stock; they stand beside the headline
         self._covariates: dict[str, tuple[pd.DataFrame, Source]] = {}
         self._explorers: dict[str, Explorer] = {}
+        self._tried_goals = False  # a goal that cannot be found leaves no results
         self._first_run = len(SESSION.runs) - 1
         before, Report._last = Report._last, self
         self._follows_another = before is not None and before._basis() != self._basis()
@@ -275,12 +279,46 @@ class Report(page.Page):
                 self.results.point(stock, str(name).lower(), "ricker", goal.estimates[name])
                 self.results.quantiles(stock, str(name).lower(), "ricker, bootstrap", spread.to_dict())
 
+    def record_models(self, goals: Goals, stock: str, selected: str) -> None:
+        """Archive one stock's benchmarks by each model, with their quantiles. `selected` names the one recommended."""
+        self._check_current()
+        self._tried_goals = True
+        for name, goal in goals.found().items():
+            for benchmark, spread in goal.quantiles().items():
+                labels = stock, str(benchmark).lower(), name
+                self.results.point(*labels, goal.estimates[benchmark], name == selected)
+                self.results.quantiles(*labels, spread.to_dict(), name == selected)
+
     # Shared sections
+
+    def show_status(self, by_stock: Mapping[str, pd.DataFrame]) -> str:
+        """Show and archive tables of `field.rapid_status`, and return a sentence on the latest year."""
+        latest = status.latest(by_stock)
+        if latest.empty:
+            return ""
+        for stock, word in latest["status"][latest["status"] != status.UNKNOWN].items():
+            self.results.point(stock, "rapid_status", "algorithm", status.STATUSES.index(word) + 1)
+        shown = status.in_spells(by_stock[latest.index[0]]) if len(latest) == 1 else latest
+        self.table(shown, f"Rapid status, and the rule that decided it. {status.LABEL}", status.COLUMNS[2:4])
+        self.figure(plot(dict(by_stock), "status"), f"Rapid status by year. {status.LABEL}")
+        if len(latest) > 1:
+            counts = listed(f"{count} {word}" for word, count in latest["status"].value_counts().items())
+            return f"The rapid status algorithm, which is not an official status, gives {counts}."
+        last = latest.iloc[0]
+        return f"The rapid status algorithm gives {last['status']} for {last['year']}, which is not an official status."
+
+    def show_harvest(self, harvest: Harvest, empty: str = "") -> None:
+        """Show what fishing would catch and leave, and archive the highest rates."""
+        table = harvest.table()
+        self.table(table, harvest.caption(), strong=[key for key in table.index if "highest" in key[1]], empty=empty)
+        self.say(harvest.verdict())
+        self.figure(plot(harvest))
+        self.record_estimates(harvest.highest().fillna(0), model="forecast and goal")
 
     def answer(self, headline: str, *sentences: str) -> None:
         """The opening paragraph. Its first sentence also goes to the terminal and the index."""
         self._check_current()
-        if self._variables is not None and self._follows_another and not self.results.blocks:
+        if self._variables is not None and self._follows_another and not (self.results.blocks or self._tried_goals):
             raise InputError(f"Nothing has been worked out since the parameters changed. {RUN_ALL}")
         alarms = [alarm for each in self._alarms.values() for alarm in each]
         self._caveats["alarms"] = alarms

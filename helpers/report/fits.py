@@ -1,6 +1,7 @@
 """Figures that show a fitted regression."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -34,13 +35,30 @@ def log_log(model: Fit, labels: tuple[str, str], mark: float = np.nan, ax: Axes 
 
 def ricker(model: Fit, ax: Axes | None = None, recruits: str = "Recruits") -> Axes:
     """The broods, the mean Ricker curve, the replacement line and Smsy."""
-    spawners, (a, b) = model.x["spawners"], benchmarks.curve(model)
-    levels = np.linspace(0, spawners.max() * 1.1, 100)
-    mean = pd.Series(levels * np.exp(a - b * levels), levels)
-    ax = plots.relation(
-        spawners, spawners * np.exp(model.response), ("Spawners", recruits), mean, benchmarks.smsy(a, b), ax
-    )
-    ax.plot(levels, levels, ":", color="0.5")
+    return ricker_curves(model, {"Ricker curve": benchmarks.curve(model)}, ax, recruits)
+
+
+def ricker_curves(
+    model: Fit,
+    curves: Mapping[str, tuple[float, float]],
+    ax: Axes | None = None,
+    recruits: str = "Recruits",
+    years: bool = True,
+) -> Axes:
+    """A fit's broods, with each named curve's a and b. The first one's Smsy is marked."""
+    spawners = model.x["spawners"]
+    produced, levels = spawners * np.exp(model.response), np.linspace(0, spawners.max() * 1.1, 100)
+    ax = plots.relation(spawners, produced, ("Spawners", recruits), ax=ax)
+    ax.lines[0].set_label("Broods")
+    for (name, (a, b)), dashes in zip(curves.items(), cycle(("-", "-.", (0, (5, 2)), (0, (1, 1)))), strict=False):
+        ax.plot(levels, levels * np.exp(a - b * levels), ls=dashes, label=name)
+    ax.plot(levels, levels, ":", color="0.5", label="Replacement")
+    if (best := benchmarks.smsy(*next(iter(curves.values())))) > 0:
+        ax.axvline(best, color=plots.INK, ls="--", lw=0.9, label="Smsy")
+    if len(spawners):
+        ax.set(xlim=(0, max(levels[-1], np.nan_to_num(best) * 1.05)), ylim=(0, produced.max() * 1.15))
+    if years:
+        plots.label_years(ax, spawners, produced)
     return ax
 
 

@@ -13,10 +13,12 @@ from matplotlib.axes import Axes
 from helpers.distributions.comparison import Comparison
 from helpers.errors import InputError, suggest
 from helpers.forecasts.collection import Forecasts
+from helpers.forecasts.harvest import Harvest
 from helpers.formats import number
-from helpers.models.goals import Goal, Goals
+from helpers.models.goal import Goal
+from helpers.models.goals import Goals
 from helpers.models.regression import Fit
-from helpers.report import fits, plots
+from helpers.report import fits, management, plots
 from helpers.stocks.collection import Stocks
 
 Panel = Callable[..., Axes]  # draws on the `ax` that it is given, or on new ones
@@ -38,7 +40,9 @@ class Picture:
         if self.pages or other.pages:
             raise InputError("That kind of plot fills a figure, so it cannot stand beside another. Show each alone.")
         panels = self.panels + other.panels
-        return Picture(panels, self.caption or other.caption, 2 if len(panels) == 4 else 3)
+        return Picture(
+            panels, self.caption or other.caption, 2 if len(panels) == 4 else 3, (), self.one_legend or other.one_legend
+        )
 
     def figures(self) -> list[Any]:
         """Draw it: for each figure, its axes. Many panels take several figures."""
@@ -77,10 +81,12 @@ def plot(thing: Any, kind: Any = None, *, title: str = "", columns: int = 3, **o
     Forecasts     "history" (option: ages), "intervals", "overview" (the one that suits their number),
                   "hindcasts" (against outcomes; option: since), "sheets" (returns, spawners, fit and residuals),
                   "curves" (cumulative probabilities), "candidates" (every model's hindcasts; option: since)
-    Goals         "curve", "residuals"
+    Goals         "curve", "residuals", "together" (all the curves on one set of broods; option: first)
+    Harvest       "risks"
     Goal          "curve", "draws"
     A table       "lines", "bars", "shares" (by row name); options: unit, x, log, levels, and panels=True for one
-                  panel a column
+                  panel a column; "kobe", for the table of `goal.kobe`
+    Statuses      "status", for a dictionary of `field.rapid_status` tables
     Regressions   One, or a dictionary; options: labels, log, and marks for a dashed line in each
 
     `plot(a) + plot(b)` puts panels side by side, and `plot(a).save("a.png")` writes a file.
@@ -196,15 +202,45 @@ def _sheets(forecasts: Forecasts) -> Picture:
     return Picture(caption=f"{caption}its residuals.", pages=tuple(pages))
 
 
-CURVE = "Broods, the mean Ricker curve, Smsy (dashed) and replacement (dotted)."
+CURVE = "Recruits against spawners, with the Ricker curve."
+MOST_LABELLED = 12  # panels whose points have their years
 
 
 def _curve(goal: Goal, recruits: str = "Recruits") -> Picture:
-    return Picture((partial(fits.ricker, goal.fit, recruits=recruits),), CURVE)
+    draw = partial(fits.ricker_curves, goal.fit, {"Ricker curve": goal.curve}, recruits=recruits)
+    return Picture((draw,), CURVE, one_legend=True)
 
 
 def _curves(goals: Goals) -> Picture:
-    return _grid({name: partial(fits.ricker, goal.fit) for name, goal in goals.items()}, CURVE)
+    draw = partial(fits.ricker_curves, years=len(goals) <= MOST_LABELLED)
+    panels = {name: partial(draw, goal.fit, {"Ricker curve": goal.curve}) for name, goal in goals.items()}
+    return replace(_grid(panels, CURVE), one_legend=True)
+
+
+def _together(goals: Goals, first: str) -> Picture:
+    found = goals.found()
+    names = sorted(found, key=lambda name: name != first)
+    curves = {name: found[name].curve for name in names}
+
+    def draw() -> list[Axes]:
+        return plots.with_legend([fits.ricker_curves(found[names[0]].fit, curves, plots.panels(height=4)[0])])
+
+    return Picture(caption="Recruits against spawners, with each model's curve.", pages=(draw,) * bool(names))
+
+
+def _kobe(table: pd.DataFrame) -> Picture:
+    draw = (lambda: plots.with_legend([management.kobe(table)]),) * bool(len(table))
+    return Picture(caption="Each year's harvest rate and spawners, relative to Umsy and Smsy.", pages=draw)
+
+
+def _statuses(by_stock: Mapping[str, pd.DataFrame]) -> Picture:
+    shown = {name: table for name, table in by_stock.items() if len(table)}
+    return Picture(caption="Rapid status by year.", pages=(partial(management.statuses, shown),) * bool(shown))
+
+
+def _risks(harvest: Harvest) -> Picture:
+    panels = {stock: partial(management.risks, harvest, stock) for stock in harvest.returns}
+    return replace(_grid(panels, "The chances for the spawners, by harvest rate."), one_legend=True)
 
 
 def _residuals(goals: Goals) -> Picture:
@@ -214,7 +250,7 @@ def _residuals(goals: Goals) -> Picture:
 def _draws(goal: Goal) -> Picture:
     units = {"Smsy": "Smsy (spawners)", "Umsy": "Umsy (%)"}
     panels = [partial(plots.histogram, goal.draws[name], unit, goal.estimates[name]) for name, unit in units.items()]
-    return Picture(tuple(panels), "Bootstrap draws, up to their 98th percentile. The dashed line is the estimate.")
+    return Picture(tuple(panels), "The draws, up to their 98th percentile. The dashed line is the estimate.")
 
 
 def _line(line: Fit, labels: Sequence[str], log: bool = False, mark: float = np.nan) -> Picture:
@@ -251,13 +287,15 @@ KINDS: dict[Any, dict[str, Callable[..., Picture]]] = {
         "candidates": _candidates,
     },
     Comparison: {"history": _headlined},
-    Goals: {"curve": _curves, "residuals": _residuals},
+    Goals: {"curve": _curves, "residuals": _residuals, "together": _together},
     Goal: {"curve": _curve, "draws": _draws},
     (pd.DataFrame, pd.Series): {
         "lines": partial(_table, plots.lines),
         "bars": partial(_table, plots.bars),
         "shares": partial(_table, plots.shares),
+        "kobe": _kobe,
     },
     Fit: {"line": _line},
-    dict: {"line": _lines},
+    dict: {"line": _lines, "status": _statuses},
+    Harvest: {"risks": _risks},
 }

@@ -126,9 +126,14 @@ def _compact(value: float, _: object = None) -> str:
     return f"{value:.3g}"
 
 
-def _finish(ax: Axes, x: str, y: str, log: str = "") -> Axes:
-    """Label the axes. A label that ends in (%) shows fractions as percentages; one in "year" shows years."""
+def finish(ax: Axes, x: str, y: str | None, log: str = "") -> Axes:
+    """Label the axes. A label that ends in (%) shows fractions as percentages; one in "year" shows years.
+
+    A `y` of None leaves that axis as it is.
+    """
     for name, axis, label in (("x", ax.xaxis, x), ("y", ax.yaxis, y)):
+        if label is None:
+            continue
         low, high = axis.get_data_interval()
         cramped = name == "x" and ax.get_position().width < 0.2
         if name in log and 0 < high < np.inf:
@@ -162,6 +167,27 @@ def _new(ax: Axes | None, **options: Any) -> Axes:
     return ax or panels(**options)[0]
 
 
+def named_rows(names: list[str], height: float) -> Axes:
+    """Axes with a row of so many inches for each name, from the top down."""
+    names = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
+    ax = panels(height=0.95 + height * len(names), left=0.3 + 0.075 * max(map(len, names), default=0))[0]
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    return ax
+
+
+def label_years(ax: Axes, x: pd.Series, y: pd.Series) -> None:
+    """Write each point's year beside it, from the latest back, unless that would cover another's."""
+    ax.autoscale_view()
+    points = pd.concat([x, y], axis=1).dropna().sort_index(ascending=False)
+    placed: list[np.ndarray] = []
+    room = np.array([0.3, 0.11]) * figure_of(ax).dpi
+    for (year, *point), pixels in zip(points.itertuples(), ax.transData.transform(points.to_numpy()), strict=True):
+        if all((abs(pixels - other) > room).any() for other in placed):
+            placed.append(pixels)
+            ax.annotate(str(year), (point[0], point[1]), (2, 2), textcoords="offset points", size=6.5, color="0.35")
+
+
 def _whisker(ax: Axes, at: Any, row: np.ndarray, across: bool = False) -> None:
     """A forecast from its seven levels: the median, a thick 50% interval and a thin 80% one."""
     for span, style in (
@@ -183,7 +209,7 @@ def history(
     ax.plot(seen.where(seen > 0) if log else seen, "o", color=INK, ms=2.6, label="Observed")
     _whisker(ax, found.season, bands.iloc[-1].to_numpy())
     ax.plot(found.season, found.outcome, "x", color=INK)
-    _finish(ax, "Year", unit, "y" * log)
+    finish(ax, "Year", unit, "y" * log)
     shown = pd.concat([seen, bands.iloc[-1, 1:-1]]).loc[lambda values: values > 0]
     if len(shown):  # early bands can be wide enough to flatten everything else
         ax.set_ylim((shown.min() / 2, shown.max() * 2) if log else (0, shown.max() * 1.25))
@@ -220,7 +246,7 @@ def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes 
         ax.plot(recent, [at] * len(recent), "|", color="0.55", ms=9)
         _whisker(ax, at, found.chosen.quantiles().iloc[-1].to_numpy(), across=True)
         ax.plot(found.outcome, at, "x", color=INK)
-    _finish(ax, unit, "", "x").set_ylim(len(shown) - 0.4, -0.6)
+    finish(ax, unit, "", "x").set_ylim(len(shown) - 0.4, -0.6)
     ax.yaxis.set_major_formatter("{x}")
     ax.set_yticks(range(len(shown)), [stock[:LONGEST_NAME] for stock in shown])
     return ax
@@ -233,7 +259,7 @@ def against_observed(found: Comparison, ax: Axes | None = None, since: int | Non
     ax.vlines(seen, bands[0.05], bands[0.95], color=BLUE, lw=0.6, alpha=0.6)
     ax.plot(seen, bands[0.5], "o", color=BLUE, ms=2.8)
     ax.plot([seen.min(), seen.max()], [seen.min(), seen.max()], color=INK, lw=0.8)
-    return _finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
+    return finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
 
 
 def cumulative(found: Comparison, unit: str, ax: Axes | None = None) -> Axes:
@@ -243,7 +269,7 @@ def cumulative(found: Comparison, unit: str, ax: Axes | None = None) -> Axes:
     ax.step(past, np.arange(1, len(past) + 1) / len(past), where="post", color="0.5", lw=1, label="Past years")
     ax.plot(found.chosen.values[-1, shown], GRID[shown], color=ORANGE, lw=1.8, label="Forecast")
     ax.plot(found.forecast, 0.5, "o", color=ORANGE, mfc="white", ms=5, label="Its median")
-    return _finish(ax, unit, "Chance of less (%)", "x")
+    return finish(ax, unit, "Chance of less (%)", "x")
 
 
 def candidates(found: Comparison, unit: str, ax: Axes | None = None, since: int | None = None) -> Axes:
@@ -252,7 +278,7 @@ def candidates(found: Comparison, unit: str, ax: Axes | None = None, since: int 
     for (name, model), dashes in zip(found.models.items(), cycle(("-", "--", ":")), strict=False):
         ax.plot(model.median.loc[since:], ls=dashes, lw=1, label=name)
     ax.plot(seen.where(seen > 0), "o", color=INK, ms=2.6, label="Observed")
-    return _finish(ax, "Year", unit, "y")
+    return finish(ax, "Year", unit, "y")
 
 
 def lines(
@@ -273,7 +299,7 @@ def lines(
             values, marker=marker if len(table) < 80 and x.lower().endswith("year") else "", ms=2.6, lw=1.1, label=label
         )
     mark_levels(ax, levels, outside)
-    return _finish(ax, x, unit, "y" * log)
+    return finish(ax, x, unit, "y" * log)
 
 
 def bars(
@@ -293,19 +319,17 @@ def bars(
         ax.vlines(table.index, base[name], base[name] + values, color=colour, lw=min(width, 16), label=label)
     ax.axhline(0, color=INK, lw=0.6)
     mark_levels(ax, levels, outside)
-    return _finish(ax, x, unit)
+    return finish(ax, x, unit)
 
 
 def shares(table: pd.DataFrame, unit: str, ax: Axes | None = None) -> Axes:
     """A group of level bars for each row, with one bar for each column."""
-    ax = _new(ax, height=0.9 + 0.14 * table.size, left=0.3 + 0.07 * max(len(str(name)) for name in table.index))
+    ax = ax or named_rows(list(map(str, table.index)), 0.14 * table.shape[1])
     thickness = 0.8 / table.shape[1]
     for at, (name, values) in enumerate(table.items()):
         places = np.arange(len(table)) - 0.4 + (at + 0.5) * thickness
         ax.barh(places, values, thickness, label=str(name).capitalize())
-    _finish(ax, unit, "").set_ylim(len(table) - 0.4, -0.6)
-    ax.set_yticks(range(len(table)), list(map(str, table.index)))
-    return mark_levels(ax, None)
+    return mark_levels(finish(ax, unit, None), None)
 
 
 def relation(
@@ -325,7 +349,7 @@ def relation(
         ax.plot(fitted.sort_index(), color=BLUE)
     if mark > 0:
         ax.axvline(mark, color=ORANGE, ls="--")
-    return _finish(ax, *labels, log)
+    return finish(ax, *labels, log)
 
 
 def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None) -> Axes:
@@ -335,7 +359,7 @@ def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None)
         counts, edges = np.histogram(draws, 50, tuple(np.quantile(draws, [0, 0.98])))
         ax.stairs(counts / len(draws), edges, fill=True, color=BLUE, alpha=0.75)
         ax.axvline(mark, color=ORANGE, ls="--")
-    return _finish(ax, unit, "Share of draws (%)")
+    return finish(ax, unit, "Share of draws (%)")
 
 
 def calibration(scores: Mapping[str, pd.DataFrame]) -> list[Axes]:

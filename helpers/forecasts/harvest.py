@@ -1,0 +1,86 @@
+"""From a forecast to fishing: what each harvest rate would catch, and what it would leave to spawn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from helpers.distributions.predictive import Predictive
+from helpers.formats import chance, html_table, interval, number, percent, rows
+
+FISHED = ("return", "terminal_return")  # the quantities that hold the fish before any are caught
+FEW_STOCKS = 3  # more than this get a coarser table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Harvest:
+    """Spawners are return × (1 - harvest rate) × (1 - loss), over the whole distribution of the return."""
+
+    returns: Mapping[str, Predictive]  # each for the season alone
+    goals: Mapping[str, float]
+    lower: Mapping[str, float]
+    wanted: float  # the chance of meeting the goal
+    loss: float  # the share of the fish that escape the fishery and die before spawning
+
+    def chance_of(self, stock: str, spawners: float, rates: np.ndarray) -> np.ndarray:
+        """The chance of at least so many spawners, at each harvest rate."""
+        needed = spawners / np.maximum((1 - rates) * (1 - self.loss), 1e-12)
+        return np.array([1 - self.returns[stock].cdf(float(each)).iloc[0] for each in needed])
+
+    def highest(self) -> pd.Series:
+        """The highest rate that meets each goal with the chance wanted; NaN if even no fishing does not."""
+        found = {}
+        for stock, forecast in self.returns.items():
+            surviving = forecast.quantile(1 - self.wanted).iloc[0] * (1 - self.loss)
+            found[stock] = 1 - self.goals[stock] / surviving if surviving >= self.goals[stock] else np.nan
+        return pd.Series(found, dtype=float, name="highest harvest rate").rename_axis("stock")
+
+    def table(self, rates: Sequence[float] | None = None) -> pd.DataFrame:
+        """For each stock and rate, the median catch and spawners, and the chances. The highest rate has a row."""
+        rates = np.arange(0, 0.81, 0.1 if len(self.returns) <= FEW_STOCKS else 0.2).tolist() if rates is None else rates
+        records = {}
+        for stock, highest in self.highest().items():
+            forecast, names = self.returns[stock], {rate: f"{rate:.0%}" for rate in rates}
+            names |= {highest: f"{_rounded_down(highest)}, the highest"} if highest >= 0 else {}
+            for rate in sorted(names):
+                left, at = forecast.times((1 - rate) * (1 - self.loss)), np.array([rate])
+                records[f"{stock} (goal {number(self.goals[stock], 3)})", names[rate]] = {
+                    "catch": forecast.median.iloc[0] * rate,
+                    "spawners": left.median.iloc[0],
+                    "80% interval": interval(left, left.years[0]),
+                    "chance of goal": chance(self.chance_of(stock, self.goals[stock], at)[0]),
+                    "chance below lower benchmark": chance(
+                        1 - self.chance_of(stock, self.lower.get(stock, np.nan), at)[0]
+                    ),
+                }
+        table = rows(records, "stock", "harvest rate")
+        return table if self.lower else table.iloc[:, :-1]
+
+    def verdict(self) -> str:
+        """A sentence on the highest rates; empty if there is no stock."""
+        highest, sure = self.highest(), f"with a chance of {self.wanted:.0%}"
+        if len(highest) == 1:
+            ((stock, rate),) = highest.items()
+            goal = f"{stock}'s goal of {number(self.goals[stock], 3)} spawners"
+            if rate >= 0:
+                return f"A harvest rate of up to {_rounded_down(rate)} meets {goal} {sure}."
+            unfished = chance(self.chance_of(stock, self.goals[stock], np.zeros(1))[0])
+            return f"Even with no fishing, the chance of meeting {goal} is {unfished}, short of {self.wanted:.0%}."
+        share = f"{highest.count()} of the {len(highest)} stocks with a goal"
+        return f"{share} can be fished and still meet it {sure}." if len(highest) else ""
+
+    def caption(self) -> str:
+        loss = f", after {percent(self.loss)} die before spawning" * (self.loss > 0)
+        highest = f"The highest rate is the one that meets the goal with a chance of {self.wanted:.0%}."
+        return f"Median catch and spawners (fish) by harvest rate{loss}. {highest}"
+
+    def __repr__(self) -> str:
+        return f"{self.verdict()}\n{self.table().to_string()}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.table(), self.caption())
+
+
+def _rounded_down(rate: float) -> str:
+    return f"{np.floor(rate * 100 + 1e-9):.0f}%"

@@ -1,0 +1,2 @@
+# A SIMULATED brood table.
+data: example
