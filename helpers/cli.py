@@ -5,7 +5,9 @@ import csv
 import io
 import os
 import re
+import shutil
 import sys
+import tempfile
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -63,6 +65,11 @@ def _parser() -> argparse.ArgumentParser:
     following.add_argument("folder", type=Path, metavar="DIR", help="a new folder for them")
     compare = command("compare", _compare, "say which forecasts, inputs, parameters and models differ between two runs")
     compare.add_argument("runs", nargs=2, type=Path, metavar="RUN", help="the earlier run's folder, then the later's")
+    export = command("export", _export, "write an archived run as a Word file or an Excel workbook")
+    export.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
+    export.add_argument("file", type=Path, metavar="FILE", help="a name that ends in .docx or .xlsx")
+    export.add_argument("--template", type=Path, metavar="DOCX", help="a Word file whose styles to take")
+    export.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     verify = command("verify", _verify, "check an archived run's hashes, run it again and compare")
     verify.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
     for timed in (run, verify):
@@ -265,6 +272,35 @@ def _compare(options: argparse.Namespace) -> int:
     from helpers.archive.comparing import compare
 
     print(compare(*map(_run_folder, options.runs)))
+    return 0
+
+
+def _export(options: argparse.Namespace) -> int:
+    from helpers.archive.runs import read_intact
+
+    run, file, kind = _run_folder(options.run), options.file, options.file.suffix.lower()
+    if kind not in (".docx", ".xlsx"):
+        raise InputError(f"{file}: end the name with .docx for Word, or .xlsx for Excel.")
+    if options.template and (kind != ".docx" or not options.template.is_file()):
+        raise InputError(f"{options.template}: a template must be an existing Word file, and serves only a .docx.")
+    if file.resolve().is_relative_to(run):
+        raise InputError(f"{file} is inside the archived run, which must stay as it is. Name a place outside it.")
+    if file.exists() and not options.overwrite:
+        raise InputError(f"{file} exists already, and was left as it is. Name another, or add --overwrite.")
+    record = read_intact(run)
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch) / f"report{kind}"
+        if kind == ".docx":
+            from helpers.archive import word
+
+            word.write(run, record, draft, options.template)
+        else:
+            from helpers.archive import excel
+
+            excel.write(run, record, draft)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(draft, file)
+    print(f"Wrote {file}{', from SIMULATED data' * (record['data'] == 'simulated')}.")
     return 0
 
 

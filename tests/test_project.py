@@ -34,6 +34,7 @@ def test_the_pins_satisfy_pyproject_and_conda_uses_them():
         assert version(needed.name) in needed.specifier and pins[canonicalize_name(needed.name)] in needed.specifier
     assert "://" not in text("requirements.txt") + text("requirements-bayes.txt") and "numpyro" not in pins
     assert project["version"] == helpers.__version__
+    assert yaml.safe_load(text("CITATION.cff"))["version"] == helpers.__version__
     python, _, through_pip = yaml.safe_load(text("environment.yml"))["dependencies"]
     assert through_pip == {"pip": ["-r requirements.txt", "-e ."]}
     assert python.removeprefix("python=") in Requirement(f"python{project['requires-python']}").specifier
@@ -86,6 +87,7 @@ FLOW = [
     "parameters",
     "distributions",
     "formats",
+    "markup",
     "stocks",
 ]
 FLOW += ["models", "forecasts", "report", "archive", "scaffold", "cli", "__main__"]

@@ -7,14 +7,18 @@ import re
 import subprocess
 import sys
 import tarfile
+import zipfile
 
 import pandas as pd
 import pytest
 
 from helpers import workspace
 from helpers.archive import corrections
+from helpers.archive.next_season import prepare
 from helpers.archive.plan import plan
 from helpers.archive.verify import Difference, differences, explain
+from helpers.cli import main
+from helpers.report.results import FILES
 from support import ROOT, SALMONCAST, forecast_rows, salmoncast
 from tools.inprocess import run_cells
 
@@ -87,6 +91,21 @@ def unexplained(forecast, ours, old_files, folder):
 def test_its_archives_verify(forecast, archives):
     done = salmoncast("verify", archives[forecast])
     assert done.returncode == 0 and "Verified" in done.stdout, done.stdout
+
+
+@pytest.mark.parametrize("kind", ["docx", "xlsx"])
+def test_its_archives_export(kind, archives, tmp_path):
+    assert main(["export", str(archives["wcvi_chinook"]), str(tmp_path / f"it.{kind}")]) == 0
+    with zipfile.ZipFile(tmp_path / f"it.{kind}") as file:
+        text = "".join(file.read(name).decode() for name in file.namelist() if name.endswith(".xml"))
+    assert "SIMULATED DATA" in text and "41,100" in text
+
+
+def test_its_archives_carry_on_with_their_own_notebook(archives, tmp_path):
+    made = prepare(archives["coho_survival"], tmp_path)
+    values = plan(str(made.notebook), file=tmp_path / "season.yaml").settings.values
+    again = run_cells(str(made.notebook), **values | {"season": 2004})
+    assert unexplained("coho_survival", again, [archives["coho_survival"] / name for name in FILES], tmp_path) == []
 
 
 def test_its_notebooks_and_seasons_run_through_todays_runner(release, tmp_path):

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from helpers import field
 from helpers.formats import number
 from helpers.models.cohort import cohort_analysis, with_deaths
 from helpers.public import hrj
@@ -256,7 +255,9 @@ def central(run: Run) -> Iterator[Check]:
     r = run("central_coast", "2002")
     for stock, (median, status) in TABLES_2_TO_4.items():
         yield Check(stock, str(median), r.forecasts[stock].forecast, "Two figures are printed. " + REVISED)
-        yield Check(f"{stock}: status", status, r.status["status"][stock], "Our median is just under the inferred cut.")
+        yield Check(
+            f"{stock}: status", status, r.standing["outlook"][stock], "Our median is just under the inferred cut."
+        )
 
 
 def central_coho(run: Run) -> Iterator[Check]:
@@ -279,14 +280,14 @@ def central_coho(run: Run) -> Iterator[Check]:
             f"no benchmark: {why}" if why else r.benchmarks["Smax"][name],
             reason + " Our series starts in 1975." * (area > 11),
         )
-    returns = field.outlook_table(r.coho, r.both, r.areas.column("returns")).loc["Area 7 coho"]
+    returns, scores = r.by_model.loc["Area 7 coho"], r.return_scores.loc["Area 7 coho"].round(2)
     for model, level, fish, z in (
         ("ricker", 0.5, "740", "-0.22"),
         ("3YRA", 0.1, "328", "-1.06"),
         ("3YRA", 0.9, "994", "0.29"),
     ):
-        yield Check(f"Table 23, {model} return: {level:.0%}", fish, returns[level][model, "fish"], reason)
-        yield Check(f"Table 23, {model} z-score: {level:.0%}", z, returns[level][model, "z-score"], reason)
+        yield Check(f"Table 23, {model} return: {level:.0%}", fish, returns[level][model], reason)
+        yield Check(f"Table 23, {model} z-score: {level:.0%}", z, scores[level][model], reason)
     for column, value in {"broods": "50", "adjusted R²": "0.28", "a′": "1.25", "b′": "1310", "Smsy": "540"}.items():
         yield Check(f"Table 28, Area 7: {column}", value, r.benchmarks[column]["Area 7 coho"], reason)
 

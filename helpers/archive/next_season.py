@@ -30,7 +30,7 @@ YELLOW = PatternFill("solid", start_color="FFF2A8")
 # Choices that were made for one season, and may not suit the next.
 TO_REVIEW = (
     *("pinned_models", "overrides", "model", "thresholds", "in_season", "periods", "left_out", "excluded_streams"),
-    *("coho_rates", "exploitation_scalar", "egg_target", "goals"),
+    *("coho_rates", "exploitation_scalar", "egg_target", "escapement_goals", "lower_benchmarks", "priors", "summary"),
 )
 
 
@@ -61,6 +61,8 @@ def prepare(run: Path, folder: Path) -> Prepared:
     season = record["year"] + _step(inputs)
     values = runs.parameters(run) | {"season": season}
     values |= {table: f"{BOOK}#{table}" for table in inputs.frames}
+    if values.get("status") == "final":
+        values["status"] = "draft"
     if values.get("columns"):
         values["columns"] = {}  # it described the old files' headings
     to_review = {key: values[key] for key in TO_REVIEW if values.get(key)}
@@ -102,7 +104,7 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
             delays = dict.fromkeys(frame.filter(regex="^(cov|pred)_"), 0)
             delays |= {"spawners": 0} if source.facts.get("quantity") == "recruits" else {}
         frame, marked = due.with_due_cells(frame, name, TABLES[name], season, delays)
-        title = ["SIMULATED data: not of any real stock."] * (source.origin == "simulated")
+        title = [runs.BANNER] * (source.origin == "simulated")
         title += [tidy_title(source.facts.get("quantity", "return"))] * (name == "data")
         sheet = workbook.add_table(book, name, frame, title)
         for row, column in np.argwhere(marked.to_numpy()).tolist():
@@ -116,7 +118,7 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
         "Leave a cell blank if it is unknown; 0 means none. You may also revise old numbers, and add rows.",
         "Filter a column by colour to see only its yellow cells.",
     ]
-    title[:0] = ["SIMULATED data: not of any real stock."] * (inputs.origin == "simulated")
+    title[:0] = [runs.BANNER] * (inputs.origin == "simulated")
     guide = pd.DataFrame(about, columns=["sheet", "yellow cells", "holds", "kind", "source"])
     for row in workbook.add_table(book, "Read me", guide, title).iter_rows(min_row=len(title) + 2):
         for cell in row:

@@ -71,8 +71,9 @@ def plan(name: str, season: str | None = None, file: Path | None = None, pairs: 
     workspace.check_folder(notebook)
     defaults, seasons = declared(notebook), workspace.seasons(notebook)
 
-    if defaults.inputs:  # a notebook from before the columns parameter can still be told what a file's columns are
-        defaults = Settings(defaults.values, defaults.types | {"columns": kinds.Columns})
+    if defaults.inputs:  # a notebook from before these parameters can still take them
+        added = {"columns": kinds.Columns, "author": str, "status": kinds.Status, "summary": str}
+        defaults = Settings(defaults.values, added | defaults.types)
 
     def checked(values: dict[str, Any], place: str = "") -> dict[str, Any]:
         raise_all(faults(values, defaults.types, place))

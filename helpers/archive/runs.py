@@ -22,6 +22,7 @@ from helpers.public.sources import sha256
 
 FORMAT = 1
 FAILED = "failed"
+BANNER = "SIMULATED DATA: a demonstration, not a forecast of any real stock."
 FULL = "the disk is full; free some space and run again"
 PAUSES = (0.1, 0.2, 0.4, 0.8, 1.5, 3.0)  # seconds
 

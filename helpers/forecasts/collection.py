@@ -98,9 +98,10 @@ class Forecasts(Views, Records):
         return self._holding(self.outlooks[name] for name in names)
 
     def largest(self, count: int) -> Self:
-        """The stocks with the largest mean returns."""
+        """The stocks with the largest mean returns, in their present order."""
         means = pd.Series({name: found.observed.mean() for name, found in self.items()}, dtype=float)
-        return self.select(means.fillna(0).sort_values(ascending=False, kind="stable").index[:count])
+        chosen = means.fillna(0).sort_values(ascending=False, kind="stable").index[:count]
+        return self.select(name for name in self if name in chosen)
 
     def made(self) -> Self:
         """The stocks that have a forecast for the season."""

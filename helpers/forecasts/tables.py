@@ -8,7 +8,7 @@ import pandas as pd
 
 from helpers.distributions.comparison import REPORT_METHOD, Comparison
 from helpers.distributions.predictive import LEVELS, MIDDLE
-from helpers.formats import chance, interval, listed, number, rows
+from helpers.formats import chance, interval, listed, number, percent, rows, writer
 from helpers.stocks.remarks import some_of
 
 Forecasts = Mapping[Any, Comparison]  # by stock, or by stock and age
@@ -27,9 +27,30 @@ def verdict(found: Comparison, subject: str, coverage: float = 0.8) -> str:
     if found.why:
         return f"There is no {found.season} forecast of {subject}: {found.why}."
     levels = [0.5, round((1 - coverage) / 2, 4), round((1 + coverage) / 2, 4)]
-    middle, low, high = (number(value, 3) for value in found.chosen.quantiles(levels).iloc[-1])
-    outcome = f"; the outcome was {number(found.outcome, 3)}" if pd.notna(found.outcome) else ""
+    write = writer(found.chosen)
+    middle, low, high = map(write, found.chosen.quantiles(levels).iloc[-1])
+    outcome = f"; the outcome was {write(found.outcome)}" if pd.notna(found.outcome) else ""
     return f"The {found.season} forecast of {subject} is {middle} ({coverage:.0%} interval {low} to {high}){outcome}."
+
+
+def since_last_year(found: Comparison, name: str) -> str:
+    """The forecast against the latest outcome, and that year's own hindcast and model."""
+    seen = found.observed.dropna().loc[found.season - 4 :]
+    if found.why or seen.empty or not seen.iloc[-1] > 0:
+        return ""
+    year, last, write = seen.index[-1], seen.iloc[-1], writer(found.chosen)
+    said = f"{name}: {write(found.forecast)}, against {write(last)} in {year} ({_change(found.forecast / last)})."
+    hindcast, before = found.chosen.median[year], found.choice[year]
+    if hindcast > 0:
+        said += f" For {year}, this method would have forecast {write(hindcast)}."
+        said += f" The model has changed from {before} to {found.best}." * (before != found.best)
+    return said
+
+
+def _change(ratio: float) -> str:
+    if ratio >= 2:
+        return f"{number(ratio, 2)} times as high"
+    return "much the same" if abs(ratio - 1) < 0.02 else f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}"
 
 
 def streak(found: Comparison) -> int:
@@ -153,7 +174,7 @@ def chances(forecasts: Forecasts, thresholds: Mapping[str, float | list[float]])
     records = [
         {
             "stock": stock,
-            "threshold": level,
+            "threshold": percent(level) if writer(forecasts[stock].chosen) is percent else number(level),
             "chance of exceeding it": chance(1 - forecasts[stock].chosen.cdf(level).iloc[-1]),
         }
         for stock, levels in thresholds.items()

@@ -11,7 +11,8 @@ from helpers.errors import InputError
 from helpers.forecasts import tables
 from helpers.forecasts.harvest import FISHED, Harvest
 from helpers.forecasts.held import Held
-from helpers.formats import chance, html_list, html_table, listed, number, rows
+from helpers.formats import chance, fish, listed, rows, writer
+from helpers.markup import html_list, html_table
 from helpers.models.neighbours import brood_steps
 
 CAUSES = {
@@ -44,12 +45,12 @@ class Views(Held):
     def leader(self) -> str:
         """A sentence on the largest forecast; empty if there is none."""
         made = self.median().dropna()
-        return f"The largest stock is {made.idxmax()}, at {number(made.max(), 3)}." if len(made) else ""
+        return f"The largest stock is {made.idxmax()}, at {fish(made.max())}." if len(made) else ""
 
     def differences(self, other: Held) -> list[str]:
         """Our model and forecast, for each stock where the other recommends a different model."""
         changed = [name for name in self if name in other and self[name].best != other[name].best]
-        return [f"{self[name].best} for {name} ({number(self[name].forecast, 3)})" for name in changed]
+        return [f"{self[name].best} for {name} ({writer(self[name].chosen)(self[name].forecast)})" for name in changed]
 
     def table(self, coverage: float = 0.8, ages: bool = False, by: str | None = None) -> pd.DataFrame:
         """Each stock's model, median and interval, or why it has none. `by` puts a label, such as group, first."""
@@ -145,17 +146,28 @@ class Views(Held):
         has_parents = any(own.at(age).parents.iloc[-1] > 0 for age in own.ages or ["total"])
         start = "The spawners alone suggest" if has_parents else "With no spawners to go by, the long run suggests"
         steps["other models"] = self[stock].forecast
-        sentences = [f"{start} {number(steps['spawners'], 3)}."]
+        sentences = [f"{start} {fish(steps['spawners'])}."]
         for cause, change in (steps / steps.shift() - 1).items():
             if abs(change) >= 0.005:
                 sentences.append(f"{CAUSES[cause]} {'raised' if change > 0 else 'lowered'} that by {abs(change):.0%}.")
         return " ".join(sentences)
 
+    def since_last_year(self, most: int = 3) -> list[str]:
+        """How the forecasts stand to the latest outcomes, in words. Of many stocks, those that moved most."""
+        said = {name: tables.since_last_year(found, name) for name, found in self.items()}
+        moves = {
+            name: abs(np.log(self[name].forecast / self[name].observed.dropna().iloc[-1]))
+            for name in said
+            if said[name]
+        }
+        largest = sorted(moves, key=lambda name: -moves[name])[:most]
+        rest = [f"These are the largest changes among {len(moves)} stocks."] * (len(moves) > most)
+        return [said[name] for name in said if name in largest] + rest
+
     def change(self) -> pd.DataFrame:
         """Last year's value, and the forecast's change from it."""
         last = pd.Series({name: f.observed.get(f.season - 1, np.nan) for name, f in self.items()}, dtype=float)
-        units = {name: "survival" if stock.quantity == "survival" else "fish" for name, stock in self.stocks.items()}
-        table = {"last year": last, "change": self.median() / last.where(last > 0) - 1, "quantity": pd.Series(units)}
+        table = {"last year": last, "change": self.median() / last.where(last > 0) - 1}
         return pd.DataFrame(table).rename_axis("stock")
 
     def chance_above(self, levels: Mapping[str, float]) -> pd.Series:

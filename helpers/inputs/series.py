@@ -51,7 +51,11 @@ def check_names(parameter: str, named: Iterable[str], known: Iterable[str], expe
         for close in difflib.get_close_matches(name.casefold(), alike, n=1, cutoff=0.8):
             raise InputError(f"Parameter {parameter}: {name} is not in the data. Did you mean {free[close]}?")
     strangers = [name for name in strangers if not re.search(rf"\b{re.escape(name)}\b", expected)]
-    return [f"Parameter {parameter} names {', '.join(strangers)}, not found in the data."] if strangers else []
+    return (
+        [f"The season's setting for {parameter.replace('_', ' ')} names {', '.join(strangers)}, not found in the data."]
+        if strangers
+        else []
+    )
 
 
 def check_thresholds(thresholds: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:

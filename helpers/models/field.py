@@ -1,7 +1,6 @@
 """Estimates from field counts, simple regressions, and words for a stock's status."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -41,6 +40,7 @@ __all__ = [
     "standing",
     "status",
     "years_below",
+    "z_scores",
 ]
 ESTIMATORS = {
     "commercial_effort": fishing.commercial,
@@ -136,16 +136,20 @@ def standing(forecasts: pd.Series, past: pd.DataFrame) -> pd.DataFrame:
     return rows(records, "stock").reindex(columns=columns).dropna().astype({"in words": "str"})
 
 
-def outlook_table(forecasts: Mapping[str, Comparison], models: Sequence[str], past: pd.DataFrame) -> pd.DataFrame:
-    """The named models' forecasts by probability of a lower value, each over a row of z-scores among past years."""
+def outlook_table(forecasts: Mapping[str, Comparison], models: Sequence[str]) -> pd.DataFrame:
+    """The named models' forecasts by probability of a lower value."""
     records = {}
     for name, found in forecasts.items():
         for model in models:
             if model in found.models and not found.models[model].why(found.season):
-                fish = found.models[model].quantiles(NINE_LEVELS).iloc[-1]
-                records[name, model, "fish"] = fish
-                records[name, model, "z-score"] = fish.map(partial(streams.z_score, history=past[name])).round(2)
-    return rows(records, "stock", "model", "shown_as")
+                records[name, model] = found.models[model].quantiles(NINE_LEVELS).iloc[-1]
+    return rows(records, "stock", "model").reindex(columns=NINE_LEVELS)
+
+
+def z_scores(outlook: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
+    """An `outlook_table` as distances from the mean of each stock's past years, in their standard deviations."""
+    stocks = outlook.index.get_level_values("stock")
+    return outlook.sub(past.mean()[stocks].to_numpy(), axis=0).div(past.std()[stocks].to_numpy(), axis=0)
 
 
 def status(share_of_target: pd.Series, cuts: Sequence[float]) -> pd.Series:

@@ -11,7 +11,8 @@ import pandas as pd
 from helpers.distributions.predictive import FORECAST_LEVELS
 from helpers.distributions.scales import log_count
 from helpers.errors import InputError, suggest
-from helpers.formats import chance, html_table, number, percent, rows, spans
+from helpers.formats import chance, fish, number, percent, rows, spans
+from helpers.markup import html_table
 from helpers.models import benchmarks, curves, reconstruction
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
@@ -301,17 +302,27 @@ class Goal:
         found = {year: self.on(self.broods.loc[: year - lag]).smsy for year in seasons}
         return pd.Series(found, dtype=float, name="Smsy").rename_axis("year").dropna()
 
+    def since_last_brood(self) -> str:
+        """A sentence on what the newest brood did to the goal."""
+        without = self.leaving_each_out()
+        if self.why or self.years.max() not in without:
+            return ""
+        before = without[self.years.max()]
+        change = f"{abs(self.smsy / before - 1):.0%} {'higher' if self.smsy > before else 'lower'}"
+        newest = f"The newest brood is that of {self.years.max()}."
+        return f"{newest} Without it the goal was {fish(before, 4)}; it is now {change}."
+
     def summary(self) -> str:
         """Smsy and the number of broods, or why there is none."""
-        return self.why or f"Smsy {number(self.smsy)} from {len(self.years)} broods"
+        return self.why or f"Smsy {fish(self.smsy, 4)} from {len(self.years)} broods"
 
     def verdict(self, subject: str, unit: str = "spawners") -> str:
         """A sentence on Smsy and its bootstrap limits."""
         if self.why:
             return f"There is no {subject}: {self.why}."
-        low, high = (number(limit, 3) for limit in self.quantiles([0.05, 0.95])["Smsy"])
+        low, high = (fish(limit) for limit in self.quantiles([0.05, 0.95])["Smsy"])
         failed = f", which leaves out {self._failures()}" if self._failures() else ""
-        return f"The {subject} (Smsy) is {number(self.smsy)} {unit}, with a 90% interval of {low} to {high}{failed}."
+        return f"The {subject} (Smsy) is {fish(self.smsy, 4)} {unit}, with a 90% interval of {low} to {high}{failed}."
 
     def _failures(self) -> str:
         if self.resampled is None or self.why or self.failed_share <= MOST_FAILED:
@@ -324,7 +335,7 @@ class Goal:
 
     def basis(self) -> str:
         """A sentence on what the goal rests on, and the fishing that it allows."""
-        allows = f"allows an exploitation rate of {self.estimates['Umsy']:.2f}"
+        allows = f"allows an exploitation rate of {percent(self.estimates['Umsy'])}"
         return "" if self.why else f"It rests on broods {spans(self.years)} and the {self.name} model, and {allows}."
 
     def reached(self, escapement: pd.Series, season: int) -> str:
@@ -360,7 +371,7 @@ class Goal:
         return f"{self.name}: {self.summary()}\n{self.table().to_string()}"
 
     def _repr_html_(self) -> str:
-        return html_table(self.table(), f"{self.name}: {self.summary()}.")
+        return html_table(self.table(), f"{self.name}: {self.summary()} (spawners).", ["Umsy"])
 
 
 def why_unfit(stock: Stock) -> str:
@@ -368,5 +379,5 @@ def why_unfit(stock: Stock) -> str:
         return "they need spawners, and returns that include the catch"
     by_brood = stock.quantity == "recruits" or "recruits" in stock.columns
     if not (stock.ages or stock.ages_at_return or by_brood or reconstruction.has_samples(stock)):
-        return "without ages, they need the age at return (the parameter age_at_return)"
+        return "without ages, they need the age at return, which the season can give as age_at_return"
     return ""

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from helpers.errors import InputError, suggest
-from helpers.formats import html_table, rows
+from helpers.formats import rows
+from helpers.markup import html_table
 from helpers.models import diagnostics, reconstruction
 from helpers.models.goal import Goal, Ricker, why_unfit
 from helpers.progress import counted

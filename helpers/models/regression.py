@@ -126,7 +126,7 @@ def estimate(
     reasons[flat] = "the past values leave no error to estimate"
     reasons[rows < needed] = f"fewer than {needed} earlier years to fit"
     for name, gaps in zip(data.names, np.isnan(x).T, strict=True):
-        reasons[gaps] = f"no value for {name}"
+        reasons[gaps] = f"no value for {name.replace('_', ' ')}"
     location[flat] = np.nan
     error, r2 = np.sqrt(variance * (1 + leverage + drift)), 1 - fits.rss / np.maximum(spread, 1e-100)
     return Estimates(data.years, location, error, df, reasons, fits.coefficients, variance, r2)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from helpers.formats import html_table
+from helpers.markup import html_table
 from helpers.models import cohort
 
 

@@ -19,9 +19,9 @@ import yaml
 
 from helpers import workspace
 from helpers.errors import InputError
-from helpers.formats import html_list
 from helpers.inputs.loading import Source
 from helpers.inputs.origins import KEYWORDS, resolve
+from helpers.markup import html_list
 from helpers.parameters import Settings
 from helpers.public.sources import sha256
 from helpers.report.results import Results

@@ -2,46 +2,41 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
+from helpers.distributions.comparison import Comparison
 from helpers.distributions.predictive import NINE_LEVELS
 from helpers.errors import IN_DOUBT, InputError
 from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
-from helpers.forecasts.harvest import Harvest
-from helpers.forecasts.scorecard import method_scores, scorecard
-from helpers.formats import listed, rows
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
 from helpers.inputs.series import check_names, check_thresholds, wide, years_to
-from helpers.inputs.tables import TABLES
-from helpers.models import status
 from helpers.models.goals import Goals
 from helpers.parameters import Settings, read_settings
-from helpers.report import archiving, page, plots
+from helpers.report import archiving, page, sources
 from helpers.report.explorer import Explorer
 from helpers.report.model_explorer import ModelExplorer
-from helpers.report.pictures import plot
 from helpers.report.results import Results
+from helpers.report.sections import Sections
 from helpers.report.session import SESSION, is_live
 from helpers.stocks import remarks
 from helpers.stocks.collection import Stocks
 from helpers.stocks.names import vouch_for
+from helpers.stocks.stock import SHARES
 from helpers.workspace import SHIPPED, run_folder
 
-MEASURES = ("count", "fraction")  # a row with none of these, such as an age still at sea, adds no year of data
-MOST_ALARMS = 3
+MOST_ALARMS = MOST_CAVEATS = 3
 RUN_ALL = "Choose Run, Run All Cells."
 SESSION.watch()
 
 
-class Report(page.Page):
+class Report(Sections):
     """Checks a notebook's parameters, reads its inputs, shows its results and collects them for the archive.
 
         report = Report("coho_survival", globals())
@@ -154,20 +149,11 @@ class Report(page.Page):
 
     def show_data(self, stocks: Stocks | None = None, gaps: bool = False) -> None:
         """Each input with its source, and what was corrected or is in doubt; then the stocks made from them."""
-        records = {}
-        for name, source in self.inputs.sources.items():
-            table = self.inputs[name]
-            measures = table.filter([column.name for column in TABLES[name].columns if column.kind in MEASURES])
-            years = (table[measures.notna().any(axis=1)] if measures.size else table).filter(regex="^(brood_)?year$")
-            span = "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else ""
-            records[name] = {
-                "holds": TABLES[name].meaning.replace("`", ""),
-                "years": span,
-                "kind": source.origin,
-                "source": source.credit,
-            }
-        self.table(rows(records, "input"), "The input tables. Later years than the season's are never fitted.")
-        self.bullets(f"{name}: {note}" for name, source in self.inputs.sources.items() for note in source.notes)
+        table, cited = sources.described(self.inputs)
+        self.table(table, "The input tables. Later years than the season's are never fitted.")
+        self.bullets(cited)
+        every = self.inputs.sources.items()
+        self.bullets(f"{sources.title(name)}: {note}" for name, source in every for note in source.notes)
         self._caveats["doubts"] = [doubt for name in self.inputs.sources for doubt in self.doubts(name)]
         if stocks is None:
             return
@@ -175,9 +161,14 @@ class Report(page.Page):
         self._caveats["data"] = stocks.remarks(gaps)
         if len(stocks) == 1:
             ((name, stock),) = stocks.items()
-            self.table(stock.table().tail(8), f"The latest years of {name}, as read.")
+            self.table(
+                stock.table().tail(8), f"The latest years of {name}, as read.", ["total"] * (stock.quantity in SHARES)
+            )
         else:
-            self.table(stocks.table(), "The stocks, as read.")
+            table = stocks.table()
+            if len({stock.quantity for stock in stocks.values()} & set(SHARES)):
+                table = table.drop(columns="last value", errors="ignore")  # survival, perhaps beside fish
+            self.table(table, "The stocks, as read.")
 
     # Caveats
 
@@ -196,7 +187,29 @@ class Report(page.Page):
 
     def show_caveats(self) -> None:
         """The caveats gathered so far."""
-        self.bullets([*(note for notes in self._caveats.values() for note in notes), *self.notes])
+        self.bullets([*(note for notes in self._caveats.values() for note in notes), *self.notes, *self.absent])
+
+    def show_changes(self, *sentences: str) -> None:
+        """What has changed since last year, for just below the answer."""
+        self.bullets([*filter(None, sentences)] or ["There is no recent outcome to set this beside."])
+
+    def show_main_caveats(self, *caveats: str) -> None:
+        """The first three of these that are not empty, after any doubt about the main table."""
+        doubts = [doubt for name in list(self.inputs.sources)[:1] for doubt in self.doubts(name)]
+        self.bullets(list(dict.fromkeys(filter(None, [*doubts[:2], *caveats])))[:MOST_CAVEATS])
+
+    def tables_by_unit(
+        self, frame: pd.DataFrame, caption: str, stocks: Forecasts, percents: Collection[object] = ()
+    ) -> None:
+        """A table by stock, or two if some are forecast as survival and some in fish. The caption's {} is the unit."""
+        is_share = (
+            [stocks.stocks[name].quantity in SHARES for name in frame.index.get_level_values("stock")]
+            if len(frame)
+            else []
+        )
+        self.table(frame.loc[is_share].dropna(axis=1, how="all"), caption.format("(survival)"), percents=True)
+        others = frame.loc[[not each for each in is_share]].dropna(axis=1, how="all")
+        self.table(others, caption.format("(fish)"), percents)
 
     # Results
 
@@ -223,6 +236,7 @@ class Report(page.Page):
             )
         self.forecasts |= {name: forecasts[name] for name in main}
         self._alarms |= {name: sanity.alarms(forecasts.outlooks[name]) for name in main}
+        self._caveats["alarms"] = [alarm for each in self._alarms.values() for alarm in each]
         reasons = {name: why for name, why in forecasts.reasons().items() if name in main or name not in forecasts}
         self._caveats[tuple(main), tuple(forecasts.skipped)] = [*forecasts.notes(), *remarks.no_forecast(reasons)]
 
@@ -289,31 +303,7 @@ class Report(page.Page):
                 self.results.point(*labels, goal.estimates[benchmark], name == selected)
                 self.results.quantiles(*labels, spread.to_dict(), name == selected)
 
-    # Shared sections
-
-    def show_status(self, by_stock: Mapping[str, pd.DataFrame]) -> str:
-        """Show and archive tables of `field.rapid_status`, and return a sentence on the latest year."""
-        latest = status.latest(by_stock)
-        if latest.empty:
-            return ""
-        for stock, word in latest["status"][latest["status"] != status.UNKNOWN].items():
-            self.results.point(stock, "rapid_status", "algorithm", status.STATUSES.index(word) + 1)
-        shown = status.in_spells(by_stock[latest.index[0]]) if len(latest) == 1 else latest
-        self.table(shown, f"Rapid status, and the rule that decided it. {status.LABEL}", status.COLUMNS[2:4])
-        self.figure(plot(dict(by_stock), "status"), f"Rapid status by year. {status.LABEL}")
-        if len(latest) > 1:
-            counts = listed(f"{count} {word}" for word, count in latest["status"].value_counts().items())
-            return f"The rapid status algorithm, which is not an official status, gives {counts}."
-        last = latest.iloc[0]
-        return f"The rapid status algorithm gives {last['status']} for {last['year']}, which is not an official status."
-
-    def show_harvest(self, harvest: Harvest, empty: str = "") -> None:
-        """Show what fishing would catch and leave, and archive the highest rates."""
-        table = harvest.table()
-        self.table(table, harvest.caption(), strong=[key for key in table.index if "highest" in key[1]], empty=empty)
-        self.say(harvest.verdict())
-        self.figure(plot(harvest))
-        self.record_estimates(harvest.highest().fillna(0), model="forecast and goal")
+    # The answer
 
     def answer(self, headline: str, *sentences: str) -> None:
         """The opening paragraph. Its first sentence also goes to the terminal and the index."""
@@ -321,7 +311,6 @@ class Report(page.Page):
         if self._variables is not None and self._follows_another and not (self.results.blocks or self._tried_goals):
             raise InputError(f"Nothing has been worked out since the parameters changed. {RUN_ALL}")
         alarms = [alarm for each in self._alarms.values() for alarm in each]
-        self._caveats["alarms"] = alarms
         rest = [f"The caveats have {len(alarms) - MOST_ALARMS} more such."] * (len(alarms) > MOST_ALARMS)
         warning = " ".join(["Check this:", *alarms[:MOST_ALARMS], *rest]) if alarms else ""
         self.headline = " ".join(filter(None, [self._labelled(headline), warning, self._fix()]))
@@ -337,45 +326,6 @@ class Report(page.Page):
     def verdict(self, stock: str, subject: str, coverage: float = 0.8) -> str:
         """A sentence on one recorded forecast, with its outcome if that is known."""
         return tables.verdict(self.forecasts[stock], subject, coverage)
-
-    def show_chances(self, thresholds: Mapping[str, float | list[float]]) -> None:
-        """The chance of exceeding each threshold that a manager named."""
-        thresholds = check_thresholds(thresholds, self.forecasts)
-        self.table(tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold.")
-        self.say("" if thresholds else "For the chance of exceeding any level, name it in the thresholds parameter.")
-
-    def show_scorecard(
-        self,
-        forecasts: Mapping[str, Comparison],
-        subject: str,
-        official: pd.DataFrame | None = None,
-        periods: Sequence[Sequence[int]] = ((0, 9999),),
-        methods: Sequence[str] | None = None,
-        plot: bool = True,
-    ) -> pd.DataFrame:
-        """Score the methods' hindcasts on the same stock-years, and return the table."""
-        stocks = forecasts.stocks if isinstance(forecasts, Forecasts) else {}
-        if isinstance(forecasts, Forecasts):
-            if not forecasts:
-                return pd.DataFrame()
-            methods, forecasts = methods or forecasts.methods(), forecasts.records()
-        scores = method_scores(forecasts, methods or (REPORT_METHOD, ENSEMBLE))
-        if not scores:
-            self.say(f"There are too few past years to score the forecasts of {subject}.")
-            return pd.DataFrame()
-        card = scorecard(forecasts, scores, periods, official, stocks)
-        guide = (
-            " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
-            "score also charges for width; lower is better. Skill is the share of the naive rule's error saved. The "
-            "difference is in log error, from the first method; its standard error is clustered by year."
-        )
-        self.table(card, f"Hindcast scores for {subject}.{guide * plot}", ["50% coverage", "80% coverage", "skill"])
-        if plot:
-            first = min(start for start, _ in periods)
-            scores = {name: table[table.index.get_level_values("year") >= first] for name, table in scores.items()}
-            reading = "A calibrated method follows the dotted line; one above it forecasts too high."
-            self.figure(plots.calibration(scores), f"Calibration and yearly error for {subject}. {reading}")
-        return card
 
     # Exploring and archiving
 

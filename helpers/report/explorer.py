@@ -1,13 +1,13 @@
 """Controls that redraw a figure in JupyterLab, and save the choices as a season file."""
 
 from collections.abc import Callable, Mapping
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
 
+from helpers.markup import escape
 from helpers.report import plots
 from helpers.report.archiving import Place, typed
 from helpers.report.pictures import Picture

@@ -75,8 +75,8 @@ def residuals(models: Mapping[str, Fit]) -> list[Axes]:
         plots.relation(scores, errors, ("Normal score", "Residual"), (scores * errors.std()).set_axis(scores), ax=third)
         for ax, (kind, values) in zip(last, autocorrelation(errors).items(), strict=True):
             plots.bars(values, kind, "Lag (years)", ax).set_ylim(-1, 1)
-            ax.axhspan(-bound, bound, color="0.9", zorder=0)
-    return axes
+            ax.axhspan(-bound, bound, color="0.9", zorder=0, label="Within chance")
+    return plots.with_legend(axes) if axes else axes
 
 
 def stock_sheets(stocks: Mapping[str, tuple[Comparison, pd.Series, pd.Series]]) -> list[Axes]:
@@ -85,7 +85,7 @@ def stock_sheets(stocks: Mapping[str, tuple[Comparison, pd.Series, pd.Series]]) 
     for row, (name, (found, recruits, spawners)) in enumerate(stocks.items()):
         first, second, third, fourth = axes[4 * row : 4 * row + 4]
         model = fit(log_count(recruits), {"spawners": log_parents(spawners)})
-        plots.history(found, "Return (fish)", first).set_title(name[:30])
+        plots.entitle(plots.history(found, "Return (fish)", first), name)
         plots.lines(spawners, "Spawners", "Brood year", second, log=True)
         log_log(
             model,
@@ -94,4 +94,4 @@ def stock_sheets(stocks: Mapping[str, tuple[Comparison, pd.Series, pd.Series]]) 
             third,
         )
         plots.bars(model.residuals, "Residual (ln)", "Brood year", fourth)
-    return axes
+    return plots.with_legend(axes)

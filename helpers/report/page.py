@@ -1,14 +1,13 @@
 """What a report shows: prose, tables and figures. All text is shown as text."""
 
 from collections.abc import Collection, Iterable
-from html import escape
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
 
-from helpers.formats import html_list, html_table
-from helpers.report import plots
+from helpers.markup import NO_MATHS, escape, html_list, html_table
+from helpers.report import alt_text, plots
 from helpers.report.pictures import Picture
 
 BANNER = (
@@ -22,6 +21,7 @@ class Page:
 
     def __init__(self, simulated: bool) -> None:
         self.simulated = simulated
+        self.absent: list[str] = []
         if simulated:
             style = "background:#a32400;color:white;padding:.8em;font-weight:bold"
             self._show(f'<div class="banner" style="{style}">{BANNER}</div>', "SIMULATED DATA")
@@ -40,7 +40,17 @@ class Page:
         self._check_current()
         text = " ".join(filter(None, sentences))
         if text:
-            self._show(f'<p class="tex2jax_ignore">{escape(text)}</p>', text)
+            self._show(f'<p class="{NO_MATHS}">{escape(text)}</p>', text)
+
+    def aside(self, text: str) -> None:
+        """A remark for whoever is at the notebook, which the report leaves out."""
+        self._show(f'<p class="analyst {NO_MATHS}">{escape(text)}</p>', text)
+
+    def lacking(self, text: str) -> None:
+        """Say why something is not shown. The report has that among its caveats, in place of an empty section."""
+        if text:
+            self.absent.append(text)
+            self.aside(text)
 
     def bullets(self, items: Iterable[str]) -> None:
         """A list, unless it is empty."""
@@ -61,11 +71,11 @@ class Page:
 
         percents  The columns that hold fractions; True means all
         strong    The rows that stand out
-        empty     What to say in its place if it has no rows
+        empty     What to say among the caveats if it has no rows
         """
         self._check_current()
         if frame.empty:
-            self.say(empty)
+            self.lacking(empty)
         else:
             self._show(html_table(pd.DataFrame(frame), self._labelled(caption), percents, strong), caption)
 
@@ -77,6 +87,10 @@ class Page:
                 self.figure(each, caption or axes.caption)
         elif axes:
             caption = self._labelled(caption)
-            bundle = {"image/png": plots.png(axes, self.simulated), "text/plain": caption}
-            display(bundle, raw=True, metadata={"caption": caption})
-            self._show(f'<p class="caption tex2jax_ignore"><i>{escape(caption)}</i></p>', caption)
+            drawn = plots.figure_of(axes)
+            if drawn.get_label() == plots.OURS and not (drawn.legends or any(ax.get_legend() for ax in drawn.axes)):
+                plots.with_legend(drawn.axes)
+            alt, width = alt_text.describe(axes), round(drawn.get_figwidth() * plots.DPI)
+            bundle = {"image/png": plots.png(axes, self.simulated, for_print=True), "text/plain": alt}
+            display(bundle, raw=True, metadata={"caption": caption, "alt": alt, "image/png": {"width": width}})
+            self._show(f'<p class="caption {NO_MATHS}"><i>{escape(caption)}</i></p>', caption)

@@ -14,7 +14,7 @@ from helpers.distributions.comparison import Comparison
 from helpers.errors import InputError, suggest
 from helpers.forecasts.collection import Forecasts
 from helpers.forecasts.harvest import Harvest
-from helpers.formats import number
+from helpers.formats import fish
 from helpers.models.goal import Goal
 from helpers.models.goals import Goals
 from helpers.models.regression import Fit
@@ -48,7 +48,7 @@ class Picture:
         """Draw it: for each figure, its axes. Many panels take several figures."""
         if len(self.panels) == 1:
             ax = self.panels[0](ax=plots.panels()[0] if self.one_legend else None)
-            return plots.with_legend([ax]) if self.one_legend else [ax]
+            return [plots.with_legend([ax])[0] if self.one_legend else ax]
         drawn = [page() for page in self.pages]
         for start in range(0, len(self.panels), PANELS_TO_A_PAGE):
             panels = self.panels[start : start + PANELS_TO_A_PAGE]
@@ -106,9 +106,7 @@ def plot(thing: Any, kind: Any = None, *, title: str = "", columns: int = 3, **o
 
 def _titled(title: object, panel: Panel) -> Panel:
     def draw(ax: Axes | None) -> Axes:
-        drawn = panel(ax=ax)
-        drawn.set_title(str(title)[:34] if ax else str(title))
-        return drawn
+        return plots.entitle(panel(ax=ax), title)
 
     return draw
 
@@ -121,7 +119,8 @@ def _table(draw: Callable[..., Axes], table: Any, unit: str = "", panels: bool =
     frame = pd.DataFrame(table).dropna(axis=1, how="all")
     if not panels:
         return Picture((partial(draw, frame, unit, **options),) if frame.size else ())
-    return _grid({name: partial(draw, _spanned(values), unit, **options) for name, values in frame.items()})
+    each = {name: partial(draw, _spanned(values), unit, **options) for name, values in frame.items()}
+    return replace(_grid(each), one_legend=True)
 
 
 def _spanned(values: pd.Series) -> pd.Series:
@@ -171,7 +170,7 @@ def _history(forecasts: Forecasts, ages: bool = False, **options: Any) -> Pictur
         title = name if age == "total" else f"Age {age}" if len(forecasts) == 1 else f"{name}, age {age}"
         if found.observed.count():
             panels[title] = partial(plots.history, found, forecasts.stocks[name].unit, **options)
-    return _grid(panels, plots.HISTORY)
+    return replace(_grid(panels, plots.HISTORY), one_legend=True)
 
 
 def _intervals(forecasts: Forecasts) -> Picture:
@@ -186,7 +185,7 @@ def _overview(forecasts: Forecasts) -> Picture:
 
 def _hindcasts(forecasts: Forecasts, since: int | None = None) -> Picture:
     panels = {name: partial(plots.against_observed, found, since=since) for name, found in forecasts.items()}
-    return _grid(panels, "Hindcasts with 90% intervals against outcomes. The diagonal is 1:1.")
+    return replace(_grid(panels, "Hindcasts against outcomes."), one_legend=True)
 
 
 def _sheets(forecasts: Forecasts) -> Picture:
@@ -198,8 +197,7 @@ def _sheets(forecasts: Forecasts) -> Picture:
     pages = []
     for start in range(0, len(sheets), SHEETS_TO_A_PAGE):
         pages.append(partial(fits.stock_sheets, dict(sheets[start : start + SHEETS_TO_A_PAGE])))
-    caption = "Returns with hindcast and forecast; spawners; the power fit, with the season's main brood dashed; and "
-    return Picture(caption=f"{caption}its residuals.", pages=tuple(pages))
+    return Picture(caption="Each stock's returns, spawners, power model and residuals.", pages=tuple(pages))
 
 
 CURVE = "Recruits against spawners, with the Ricker curve."
@@ -250,7 +248,7 @@ def _residuals(goals: Goals) -> Picture:
 def _draws(goal: Goal) -> Picture:
     units = {"Smsy": "Smsy (spawners)", "Umsy": "Umsy (%)"}
     panels = [partial(plots.histogram, goal.draws[name], unit, goal.estimates[name]) for name, unit in units.items()]
-    return Picture(tuple(panels), "The draws, up to their 98th percentile. The dashed line is the estimate.")
+    return Picture(tuple(panels), "The draws, up to their 98th percentile.", one_legend=True)
 
 
 def _line(line: Fit, labels: Sequence[str], log: bool = False, mark: float = np.nan) -> Picture:
@@ -260,17 +258,16 @@ def _line(line: Fit, labels: Sequence[str], log: bool = False, mark: float = np.
 
 def _lines(lines: Mapping[str, Fit], marks: Any = None, **options: Any) -> Picture:
     marked = {} if marks is None else marks
-    return _grid(
-        {name: _line(line, mark=marked.get(name, np.nan), **options).panels[0] for name, line in lines.items()}
-    )
+    panels = {name: _line(line, mark=marked.get(name, np.nan), **options).panels[0] for name, line in lines.items()}
+    return replace(_grid(panels), one_legend=True)
 
 
 def _headlined(found: Comparison, name: str, unit: str, levels: Mapping[str, float] | None = None) -> Picture:
-    named = {f"{label}, {number(level)}": level for label, level in (levels or {}).items()}
+    named = {f"{label}, {fish(level)}": level for label, level in (levels or {}).items()}
 
     def draw() -> Axes:
         ax = plots.headlined(found, name, unit, log=not named)
-        return plots.mark_levels(ax, named) if named else ax
+        return plots.with_legend([plots.mark_levels(ax, named)])[0]
 
     return Picture(caption=plots.HISTORY, pages=(draw,))
 

@@ -1,6 +1,7 @@
 """Figures in one colour-blind-safe style. Each function draws on the axes given, or on new ones, and returns them."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Mapping
 from itertools import cycle
@@ -19,7 +20,7 @@ from PIL import Image
 
 from helpers.distributions.comparison import Comparison
 from helpers.distributions.predictive import GRID, LEVELS
-from helpers.formats import interval, number
+from helpers.formats import interval, writer
 
 WIDTH, DPI = 9.4, 110
 # seaborn's colour-blind palette. Importing seaborn for it would add a second to every run.
@@ -27,9 +28,10 @@ PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#f
 BLUE, ORANGE, _, RED = PALETTE[:4]
 INK = "#262626"
 LONGEST_NAME = 40
-_WHISKER = "the forecast with its 50% and 80% intervals (orange), and any outcome (×)."
-HISTORY = f"Observed values (dots), the hindcast with its 80% band (blue), {_WHISKER}"
-INTERVALS = f"The last ten observed values (grey), {_WHISKER}"
+OURS = "panels"  # the label of a figure that is laid out here
+PRINTED, PRINT_DPI = (6.5, 8.3), 300  # the most inches that a figure takes on paper
+HISTORY = "Past values and hindcasts, with the season's forecast."
+INTERVALS = "The forecasts, beside the last ten years."
 mpl.rcParams.update(
     {
         "axes.prop_cycle": cycler(color=PALETTE),
@@ -53,7 +55,7 @@ def panels(count: int = 1, columns: int = 3, height: float = 2.9, left: float = 
     """A figure of panels. Margins are fixed, in inches, since a layout engine would double the time."""
     columns = max(min(count, columns), 1)
     rows = max(-(-count // columns), 1)
-    figure = Figure((WIDTH, rows * height), DPI)
+    figure = Figure((WIDTH, rows * height), DPI, label=OURS)
     width = (WIDTH - left - right - 0.75 * (columns - 1)) / columns
     margins = {
         "left": left / WIDTH,
@@ -69,8 +71,18 @@ def grid(items: Mapping[Any, Any], draw: Callable[..., Axes], columns: int = 3, 
     """One titled panel for each item."""
     axes = panels(len(items), columns, height=2.3)
     for ax, (name, item) in zip(axes, items.items(), strict=True):
-        draw(item, ax=ax, **options).set_title(str(name)[:34])
+        entitle(draw(item, ax=ax, **options), name)
     return axes
+
+
+def entitle(ax: Axes, title: object) -> Axes:
+    """A title that fits over its panel, in two small lines if it must."""
+    room = int((ax.get_position().width * WIDTH + 0.45) / 0.085)
+    if len(str(title)) <= room:
+        ax.set_title(str(title))
+    else:
+        ax.set_title(textwrap.fill(str(title), int(room * 1.3), max_lines=2, placeholder="…"), size=7.2, pad=2)
+    return ax
 
 
 def figure_of(axes: Axes | list[Axes]) -> Figure:
@@ -103,18 +115,20 @@ def with_legend(axes: list[Axes]) -> list[Axes]:
     return axes
 
 
-def png(axes: Axes | list[Axes], simulated: bool = False) -> bytes:
+def png(axes: Axes | list[Axes], simulated: bool = False, for_print: bool = False) -> bytes:
     """The axes' figure as a small PNG, marked if its data are simulated."""
     figure = figure_of(axes)
+    if for_print:
+        figure.set_dpi(np.ceil(PRINT_DPI * min(*(PRINTED / figure.get_size_inches()), 1)))
     if simulated:
-        figure.text(0.5, 0.5, "SIMULATED DATA", size=40, color=RED, alpha=0.18, ha="center", va="center", weight="bold")
+        figure.text(0.5, 0.5, "SIMULATED DATA", size=36, color=RED, alpha=0.13, ha="center", va="center", weight="bold")
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # a glyph that the font lacks, or an empty panel
         canvas.draw()
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     indexed = pixels.quantize(256, Image.Quantize.FASTOCTREE)
     indexed.putpalette([255 if level > 250 else level for level in indexed.getpalette() or ()])  # white stays white
-    indexed.save(buffer, "PNG")
+    indexed.save(buffer, "PNG", compress_level=3)
     del canvas.renderer  # its pixels, which would otherwise wait for the garbage collector
     return buffer.getvalue()
 
@@ -147,7 +161,7 @@ def finish(ax: Axes, x: str, y: str | None, log: str = "") -> Axes:
         else:
             axis.set_major_locator(
                 MaxNLocator(
-                    4 if ax.get_position().width < 0.4 else 6,
+                    3 if name == "x" and ax.get_position().width < 0.14 else 4 if ax.get_position().width < 0.4 else 6,
                     steps=[1, 2, 5, 10],
                     integer=label.endswith(("year", "Year")),
                 )
@@ -156,7 +170,8 @@ def finish(ax: Axes, x: str, y: str | None, log: str = "") -> Axes:
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.3g}"))
         else:
             axis.set_major_formatter("{x:.0f}" if label.endswith(("year", "Year")) else FuncFormatter(_compact))
-        axis.set_label_text(label)
+        room = figure_of(ax).get_size_inches()[int(name == "y")] * ax.get_position().size[int(name == "y")] + 0.3
+        axis.set_label_text(label, size=min(9.6, 125 * room / max(len(label), 1)))
     inches = figure_of(ax).dpi_scale_trans  # fixed places for the labels spare measuring every tick
     ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -0.28, inches))
     ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.5, 0, inches))
@@ -167,34 +182,36 @@ def _new(ax: Axes | None, **options: Any) -> Axes:
     return ax or panels(**options)[0]
 
 
-def named_rows(names: list[str], height: float) -> Axes:
+def named_rows(names: list[str], height: float, ax: Axes | None = None) -> Axes:
     """Axes with a row of so many inches for each name, from the top down."""
     names = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
-    ax = panels(height=0.95 + height * len(names), left=0.3 + 0.075 * max(map(len, names), default=0))[0]
+    ax = _new(ax, height=0.85 + height * max(len(names), 1), left=0.3 + 0.075 * max(map(len, names), default=0))
     ax.set_yticks(range(len(names)), names)
     ax.set_ylim(len(names) - 0.4, -0.6)
     return ax
 
 
 def label_years(ax: Axes, x: pd.Series, y: pd.Series) -> None:
-    """Write each point's year beside it, from the latest back, unless that would cover another's."""
+    """Write each point's year beside it, from the latest back, unless that would cover a point or a year."""
     ax.autoscale_view()
     points = pd.concat([x, y], axis=1).dropna().sort_index(ascending=False)
     placed: list[np.ndarray] = []
-    room = np.array([0.3, 0.11]) * figure_of(ax).dpi
-    for (year, *point), pixels in zip(points.itertuples(), ax.transData.transform(points.to_numpy()), strict=True):
-        if all((abs(pixels - other) > room).any() for other in placed):
+    room, dots = np.array([0.27, 0.11]) * figure_of(ax).dpi, ax.transData.transform(points.to_numpy())
+    for (year, *point), pixels in zip(points.itertuples(), dots, strict=True):
+        covers_a_dot = ((dots - pixels > 1) & (dots - pixels < room)).all(axis=1).any()
+        if not covers_a_dot and all((abs(pixels - other) > room).any() for other in placed):
             placed.append(pixels)
             ax.annotate(str(year), (point[0], point[1]), (2, 2), textcoords="offset points", size=6.5, color="0.35")
 
 
 def _whisker(ax: Axes, at: Any, row: np.ndarray, across: bool = False) -> None:
     """A forecast from its seven levels: the median, a thick 50% interval and a thin 80% one."""
-    for span, style in (
-        (row[[1, 5]], {"lw": 1.2}),
-        (row[[2, 4]], {"lw": 4}),
-        (row[[3, 3]], {"marker": "o", "mfc": "white", "ms": 5}),
-    ):
+    parts: tuple[tuple[np.ndarray, dict[str, Any]], ...] = (
+        (row[[1, 5]], {"lw": 1.2, "label": "80% interval"}),
+        (row[[2, 4]], {"lw": 4, "label": "50% interval"}),
+        (row[[3, 3]], {"marker": "o", "mfc": "white", "ms": 5, "ls": "", "label": "Forecast"}),
+    )
+    for span, style in parts:
         ax.plot(*((span, [at, at]) if across else ([at, at], span)), color=ORANGE, solid_capstyle="butt", **style)
 
 
@@ -204,11 +221,12 @@ def history(
     """Outcomes, the hindcast with its 80% band, and the season's forecast."""
     ax, bands = _new(ax), found.chosen.quantiles().loc[since:]
     past, seen = bands.iloc[:-1], found.observed.loc[since:]
-    ax.fill_between(past.index, past[0.1], past[0.9], color=BLUE, alpha=0.18, lw=0)
-    ax.plot(past[0.5], color=BLUE, lw=1, label="Hindcast, 80% band")
+    ax.fill_between(past.index, past[0.1], past[0.9], color=BLUE, alpha=0.18, lw=0, label="Hindcast's 80% band")
+    ax.plot(past[0.5], color=BLUE, lw=1, label="Hindcast")
     ax.plot(seen.where(seen > 0) if log else seen, "o", color=INK, ms=2.6, label="Observed")
     _whisker(ax, found.season, bands.iloc[-1].to_numpy())
-    ax.plot(found.season, found.outcome, "x", color=INK)
+    if np.isfinite(found.outcome):
+        ax.plot(found.season, found.outcome, "x", color=INK, label="Outcome")
     finish(ax, "Year", unit, "y" * log)
     shown = pd.concat([seen, bands.iloc[-1, 1:-1]]).loc[lambda values: values > 0]
     if len(shown):  # early bands can be wide enough to flatten everything else
@@ -219,18 +237,23 @@ def history(
 def headlined(found: Comparison, name: str, unit: str, log: bool = True) -> Axes:
     """A history whose title gives the forecast."""
     ax = history(found, unit, log=log)
-    ax.set_title(
-        f"{name}, {found.best}: {found.why or f'{number(found.forecast, 3)} ({interval(found.chosen, found.season)})'}"
-    )
-    return ax
+    forecast = f"{writer(found.chosen)(found.forecast)} ({interval(found.chosen, found.season)})"
+    return entitle(ax, f"{name}, {found.best}: {found.why or forecast}")
 
 
 def mark_levels(ax: Axes, levels: Mapping[str, float] | None, outside: bool = False) -> Axes:
     """A broken line across for each named level, and the legend."""
     for (name, level), dashes in zip((levels or {}).items(), cycle(("--", ":", "-.")), strict=False):
         ax.axhline(level, color=INK, ls=dashes, lw=0.9, label=name or None)
-    if ax.get_legend_handles_labels()[0]:
-        legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8) if outside else ax.legend(fontsize=7.5)
+    if labels := ax.get_legend_handles_labels()[1]:
+        across = max(1, int(ax.get_position().width * WIDTH / (0.3 + 0.058 * max(map(len, labels)))))
+        above = {"ncols": across, "borderaxespad": 0, "borderpad": 0, "labelspacing": 0.1, "handlelength": 1.4}
+        if outside:
+            legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+        elif len(labels) <= 2 * across and not ax.get_title("left"):
+            legend = ax.legend(loc="lower left", bbox_to_anchor=(0, 1.01), fontsize=7.5, columnspacing=0.9, **above)
+        else:
+            legend = ax.legend(fontsize=7.5)
         for line in legend.get_lines():
             line.set_linewidth(min(line.get_linewidth(), 6))
     return ax
@@ -239,26 +262,23 @@ def mark_levels(ax: Axes, levels: Mapping[str, float] | None, outside: bool = Fa
 def intervals(forecasts: Mapping[str, Comparison], unit: str = "Fish", ax: Axes | None = None) -> Axes:
     """Each stock's forecast beside its last ten outcomes."""
     shown = {stock: found for stock, found in forecasts.items() if not found.why}
-    longest = min(max(map(len, shown), default=0), LONGEST_NAME)
-    ax = _new(ax, height=0.9 + 0.16 * len(shown), left=max(1.5, 0.2 + 0.07 * longest))
+    ax = named_rows(list(shown), 0.16, ax)
     for at, found in enumerate(shown.values()):
         recent = found.observed[found.observed > 0].tail(10)
-        ax.plot(recent, [at] * len(recent), "|", color="0.55", ms=9)
+        ax.plot(recent, [at] * len(recent), "|", color="0.45", ms=9, label="Last ten years")
         _whisker(ax, at, found.chosen.quantiles().iloc[-1].to_numpy(), across=True)
-        ax.plot(found.outcome, at, "x", color=INK)
-    finish(ax, unit, "", "x").set_ylim(len(shown) - 0.4, -0.6)
-    ax.yaxis.set_major_formatter("{x}")
-    ax.set_yticks(range(len(shown)), [stock[:LONGEST_NAME] for stock in shown])
-    return ax
+        if np.isfinite(found.outcome):
+            ax.plot(found.outcome, at, "x", color=INK, label="Outcome")
+    return with_legend([finish(ax, unit, None, "x")])[0]
 
 
 def against_observed(found: Comparison, ax: Axes | None = None, since: int | None = None, unit: str = "fish") -> Axes:
     """Hindcasts with their 90% intervals against outcomes, about the 1:1 line."""
     ax, seen = _new(ax), found.observed.loc[since:].loc[lambda values: values > 0]
     bands = found.chosen.at(seen.index).quantiles()
-    ax.vlines(seen, bands[0.05], bands[0.95], color=BLUE, lw=0.6, alpha=0.6)
-    ax.plot(seen, bands[0.5], "o", color=BLUE, ms=2.8)
-    ax.plot([seen.min(), seen.max()], [seen.min(), seen.max()], color=INK, lw=0.8)
+    ax.vlines(seen, bands[0.05], bands[0.95], color=BLUE, lw=0.6, alpha=0.6, label="90% interval")
+    ax.plot(seen, bands[0.5], "o", color=BLUE, ms=2.8, label="Hindcast")
+    ax.plot([seen.min(), seen.max()], [seen.min(), seen.max()], color=INK, lw=0.8, label="No error")
     return finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
 
 
@@ -292,12 +312,12 @@ def lines(
     """A line for each column, and a dashed one across for each named level."""
     table, outside = pd.DataFrame(table), ax is None
     ax = _new(ax, right=1.9 if table.shape[1] > 1 or levels else 0.2)
-    for (name, values), marker in zip(table.items(), cycle("os^Dv<>PX*"), strict=False):
-        values = values.where(values > 0) if log else values
+    has_marks = len(table) < 80 and x.lower().endswith("year")
+    styles = cycle(zip("os^Dv<>PX*", cycle(("-", "--", "-.", ":")), strict=False))
+    for (name, values), (marker, dashes) in zip(table.items(), styles, strict=False):
+        style: dict[str, Any] = {"marker": marker} if has_marks else {"ls": dashes}  # so colour is never the only clue
         label = str(name) if table.shape[1] > 1 else None
-        ax.plot(
-            values, marker=marker if len(table) < 80 and x.lower().endswith("year") else "", ms=2.6, lw=1.1, label=label
-        )
+        ax.plot(values.where(values > 0) if log else values, ms=2.6, lw=1.1, label=label, **style)
     mark_levels(ax, levels, outside)
     return finish(ax, x, unit, "y" * log)
 
@@ -324,7 +344,7 @@ def bars(
 
 def shares(table: pd.DataFrame, unit: str, ax: Axes | None = None) -> Axes:
     """A group of level bars for each row, with one bar for each column."""
-    ax = ax or named_rows(list(map(str, table.index)), 0.14 * table.shape[1])
+    ax = named_rows(list(map(str, table.index)), 0.14 * table.shape[1], ax)
     thickness = 0.8 / table.shape[1]
     for at, (name, values) in enumerate(table.items()):
         places = np.arange(len(table)) - 0.4 + (at + 0.5) * thickness
@@ -346,9 +366,9 @@ def relation(
     pairs = pairs[(pairs > 0).all(axis=1)] if log else pairs
     ax.plot(pairs.iloc[:, 0], pairs.iloc[:, 1], "o", color=INK, ms=3)
     if fitted is not None:
-        ax.plot(fitted.sort_index(), color=BLUE)
+        ax.plot(fitted.sort_index(), color=BLUE, label="Fitted")
     if mark > 0:
-        ax.axvline(mark, color=ORANGE, ls="--")
+        ax.axvline(mark, color=ORANGE, ls="--", label="This season")
     return finish(ax, *labels, log)
 
 
@@ -357,8 +377,8 @@ def histogram(draws: np.ndarray, unit: str, mark: float, ax: Axes | None = None)
     ax = _new(ax)
     if len(draws):
         counts, edges = np.histogram(draws, 50, tuple(np.quantile(draws, [0, 0.98])))
-        ax.stairs(counts / len(draws), edges, fill=True, color=BLUE, alpha=0.75)
-        ax.axvline(mark, color=ORANGE, ls="--")
+        ax.stairs(counts / len(draws), edges, fill=True, color=BLUE, alpha=0.75, label="Draws")
+        ax.axvline(mark, color=ORANGE, ls="--", label="Estimate")
     return finish(ax, unit, "Share of draws (%)")
 
 
@@ -366,8 +386,8 @@ def calibration(scores: Mapping[str, pd.DataFrame]) -> list[Axes]:
     """How often outcomes fell below each quantile, and the log error year by year."""
     left, right = axes = panels(2)
     below = {name: [(table["percentile"] < level).mean() for level in LEVELS] for name, table in scores.items()}
-    left.plot([0, 1], [0, 1], color=INK, lw=0.8, ls=":")
+    left.plot([0, 1], [0, 1], color=INK, lw=0.8, ls=":", label="Perfect calibration")
     lines(pd.DataFrame(below, LEVELS), "Outcomes below it (%)", "Forecast quantile (%)", left)
     yearly = {name: table["log error"].groupby("year").mean() for name, table in scores.items()}
     lines(pd.DataFrame(yearly), "Mean absolute log error", ax=right)
-    return axes
+    return with_legend(axes)

@@ -1,0 +1,89 @@
+"""The sections that several reports share: status, harvest, thresholds and the track record."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from helpers.distributions.comparison import ENSEMBLE, REPORT_METHOD, Comparison
+from helpers.forecasts import tables
+from helpers.forecasts.collection import Forecasts
+from helpers.forecasts.harvest import Harvest
+from helpers.forecasts.scorecard import method_scores, scorecard
+from helpers.formats import listed
+from helpers.inputs.series import check_thresholds
+from helpers.models import status
+from helpers.report import page, plots
+from helpers.report.pictures import plot
+from helpers.report.results import Results
+
+
+class Sections(page.Page):
+    """The part of Report that shows them."""
+
+    results: Results
+    forecasts: dict[str, Comparison]
+
+    def show_status(self, by_stock: Mapping[str, pd.DataFrame]) -> str:
+        """Show and archive tables of `field.rapid_status`, and return a sentence on the latest year."""
+        latest = status.latest(by_stock)
+        if latest.empty:
+            return ""
+        for stock, word in latest["status"][latest["status"] != status.UNKNOWN].items():
+            self.results.point(stock, "rapid_status", "algorithm", status.STATUSES.index(word) + 1)
+        shown = status.in_spells(by_stock[latest.index[0]]) if len(latest) == 1 else latest
+        self.table(shown, f"Rapid status, and the rule that decided it. {status.LABEL}", status.COLUMNS[2:4])
+        self.figure(plot(dict(by_stock), "status"), f"Rapid status by year. {status.LABEL}")
+        if len(latest) > 1:
+            counts = listed(f"{count} {word}" for word, count in latest["status"].value_counts().items())
+            return f"The rapid status algorithm, which is not an official status, gives {counts}."
+        last = latest.iloc[0]
+        return f"The rapid status algorithm gives {last['status']} for {last['year']}, which is not an official status."
+
+    def show_harvest(self, harvest: Harvest, empty: str = "") -> None:
+        """Show what fishing would catch and leave, and archive the highest rates."""
+        table = harvest.table()
+        self.table(table, harvest.caption(), strong=[key for key in table.index if "highest" in key[1]], empty=empty)
+        self.say(harvest.verdict())
+        self.figure(plot(harvest))
+        for stock, rate in harvest.highest().fillna(0).items():
+            self.results.point(str(stock), "highest_harvest_rate", "forecast and goal", rate)
+
+    def show_chances(self, thresholds: Mapping[str, float | list[float]]) -> None:
+        """The chance of exceeding each threshold that a manager named."""
+        thresholds = check_thresholds(thresholds, self.forecasts)
+        self.table(tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold.")
+        if not thresholds:
+            self.aside("For the chance of exceeding any level, name it in the thresholds parameter.")
+
+    def show_scorecard(
+        self,
+        forecasts: Mapping[str, Comparison],
+        subject: str,
+        official: pd.DataFrame | None = None,
+        periods: Sequence[Sequence[int]] = ((0, 9999),),
+        methods: Sequence[str] | None = None,
+        plot: bool = True,
+    ) -> pd.DataFrame:
+        """Score the methods' hindcasts on the same stock-years, and return the table."""
+        stocks = forecasts.stocks if isinstance(forecasts, Forecasts) else {}
+        if isinstance(forecasts, Forecasts):
+            if not forecasts:
+                return pd.DataFrame()
+            methods, forecasts = methods or forecasts.methods(), forecasts.records()
+        scores = method_scores(forecasts, methods or (REPORT_METHOD, ENSEMBLE))
+        if not scores:
+            self.lacking(f"There are too few past years to score the forecasts of {subject}.")
+            return pd.DataFrame()
+        card = scorecard(forecasts, scores, periods, official, stocks)
+        guide = (
+            " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
+            "score also charges for width; lower is better. Skill is the share of the naive rule's error saved. The "
+            "difference is in log error, from the first method; its standard error is clustered by year."
+        )
+        self.table(card, f"Hindcast scores for {subject}.{guide * plot}", ["50% coverage", "80% coverage", "skill"])
+        if plot:
+            first = min(start for start, _ in periods)
+            scores = {name: table[table.index.get_level_values("year") >= first] for name, table in scores.items()}
+            reading = "A method above the diagonal forecasts too high."
+            self.figure(plots.calibration(scores), f"Calibration and yearly error for {subject}. {reading}")
+        return card

@@ -1,0 +1,34 @@
+"""One rule for rounding, and one format to a column."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from helpers.archive.layout import mathml
+from helpers.formats import fish, percent
+from helpers.markup import html_table
+
+
+def cells(caption, percents=(), **columns):
+    return re.findall(r'<td class="number">(.*?)</td>', html_table(pd.DataFrame(columns), caption, percents))
+
+
+@pytest.mark.parametrize(("value", "text"), [(2_205_802.3, "2,210,000"), (8.89, "9"), (999.6, "1,000"), (0.2, "0")])
+def test_a_forecast_is_whole_fish_to_three_figures(value, text):
+    assert fish(value) == text == cells("Returns (fish).", forecast=[value])[0]
+
+
+def test_counts_stay_exact_and_survival_is_a_percentage():
+    assert cells("Returns (fish).", observed=[196_486, 9], year=[2023, 2024]) == ["196,486", "2023", "9", "2024"]
+    assert cells("Forecasts (survival).", True, forecast=[0.00655, 0.31]) == [percent(0.00655), "31%"]
+    assert percent(0.00013) == "0.013%"
+
+
+def test_a_column_has_one_format():
+    assert cells("Scores.", ["skill"], skill=[0.0066, 0.26]) == ["1%", "26%"]
+    assert cells("Scores.", bias=[0.0031, -0.226, 1.5]) == ["0.00", "−0.23", "1.50"]
+
+
+def test_a_functions_name_has_space_around_it():
+    assert mathml(r"a + b \ln S", "inline").count("<mspace") == 2 and "<mspace" not in mathml(r"\ln(R/S)", "inline")
