@@ -15,6 +15,8 @@ from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR
 Format = Callable[[float], str]
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
 BENCHMARKS = ("Smsy", "Sgen", "Smax", "Seq", "estimate", "approximate Smsy")  # to four figures, as goals are adopted
+SCORES = ("log error", "bias", "difference", "standard error")
+COEFFICIENTS = ("intercept", "slope", "σ", "β × 1,000")
 _YEAR = re.compile(r"(?i)(^|[ _])(year|brood|season)$")
 _TALLY = re.compile(r"(?i)^(n|years|broods|stocks|forecasts)$")
 _RATIO = re.compile(r"[/²′]|score|log error|MASE| per |rank")  # not fish, even in a table of fish
@@ -30,6 +32,8 @@ MODELS = {
     "R/EFS": "recruits per effective female spawner",
     "naive 3": "the plain mean of the last three years",
     "naive 5": "the plain mean of the last five years",
+    "Model 1": "older fish from their younger siblings' terminal return",
+    "Model 2": "older fish from their younger siblings' terminal return plus deaths at sea",
     "ensemble": "a weighted mean of several models",
     "kalman": "with a productivity or level that drifts",
     "ar1": "the Ricker curve, with runs of good and bad broods",
@@ -70,33 +74,26 @@ def _format(name: object, values: list[float], as_percent: bool, unit: str) -> F
         return fish
     if any(0 < abs(value) < 1e-4 for value in values) and heading in ("median", "5%", "95%"):
         return lambda value: number(value, 3)
-    return _fixed(
-        3
-        if heading == "R-hat"
-        else 1
-        if largest >= 10
-        else 2
-        if largest >= 0.1
-        else 2 - math.floor(math.log10(largest))
-    )
+    if largest < 0.1:
+        return _fixed(2 - math.floor(math.log10(largest)) if heading not in SCORES else 2)
+    is_fine = heading == "R-hat" or (heading in COEFFICIENTS and any(0 < abs(value) < 0.1 for value in values))
+    return _fixed(3 if is_fine else 1 if largest >= 10 else 2)
 
 
 def _whole_percent(share: float) -> str:
     return f"{round(100 * share):,}%".replace("-", "−")
 
 
-def _cell(value: Any, write: Format) -> str:
-    if _is_number(value):
-        return f'<td class="number">{escape(write(float(value)))}</td>'
-    if value is None or value is pd.NA or isinstance(value, float):
-        return f'<td class="number">{BLANK}</td>'
-    kind = "number" if re.fullmatch(r"[-−\d.,%]+", str(value)) else "words" if len(str(value)) > 28 else "word"
-    return f'<td class="{kind}">{escape(value)}</td>'
+def _cell(value: Any, write: Format, is_numeric: bool) -> str:
+    is_gap = value is None or value is pd.NA or (isinstance(value, float) and not _is_number(value))
+    text = write(float(value)) if _is_number(value) else BLANK if is_gap else str(value)
+    kind = "number" if is_numeric else "words" if len(text) > 28 else "word"
+    return f'<td class="{kind}">{escape(text)}</td>'
 
 
 def _heading(name: object) -> str:
     text = f"{name:.0%}" if isinstance(name, float) else str(name).replace("_", " ")
-    keep = re.match(r"p\b|[a-z][A-Z]|ln\b|[a-z]$|[^\x00-\x7f]", text)  # symbols keep their case
+    keep = re.match(r"p\b|[a-z][A-Z]|ln\b|[a-z]′?$|[^\x00-\x7f]", text)  # symbols keep their case
     return escape(text if keep else text[:1].upper() + text[1:])
 
 
@@ -111,11 +108,12 @@ def html_table(
     levels = [name for name in frame.index.names if name is not None]
     named = () if isinstance(percents, bool) else percents
     unit = next(iter(re.findall(r"\((fish|spawners|survival)\)", caption)), "")
-    formats, head = [], [f'<th scope="col">{_heading(name)}</th>' for name in levels]
+    formats, numeric, head = [], [], [f'<th scope="col">{_heading(name)}</th>' for name in levels]
     for name, column in frame.items():
         values = [float(value) for label, value in column.items() if _is_number(value) and label not in named]
         formats.append(_format(name, values, percents is True or name in named, unit))
-        head.append(f'<th scope="col" class="{"number" * bool(values)}">{_heading(name)}</th>')
+        numeric.append(bool(values) or str(name).startswith("chance"))
+        head.append(f'<th scope="col" class="{"number" * numeric[-1]}">{_heading(name)}</th>')
     lines, previous = [], ()
     for label, *values in frame.itertuples(name=None):
         labels = (label if isinstance(label, tuple) else (label,))[: len(levels)]
@@ -123,9 +121,8 @@ def html_table(
         for at, part in enumerate(labels, 1):
             is_repeated = at < len(labels) and labels[:at] == previous[:at]
             cells.append("<td></td>" if is_repeated else f'<th scope="row">{escape(part)}</th>')
-        cells += [
-            _cell(value, percent if label in named else write) for value, write in zip(values, formats, strict=True)
-        ]
+        writers = [percent] * len(formats) if label in named else formats
+        cells += [_cell(*each) for each in zip(values, writers, numeric, strict=True)]
         stands_out = any(each in strong for each in (label, *labels[-1:]))
         lines.append(f'<tr class="{"strong" * stands_out}">{"".join(cells)}</tr>')
         previous = labels

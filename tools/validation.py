@@ -13,15 +13,15 @@ from tools.inprocess import run_cells
 from tools.inventory import INVENTORY
 from tools.markdown import page, table, write
 
-TITLES = (
-    "Coho survival",
-    "Cowichan escapement goal",
-    "Cowichan production",
-    "Fraser, 2003",
-    "Central coast, 2002",
-    "Central coast coho, 2004",
-    "WCVI chinook, 2023",
-)
+SUMMARY = {  # what matches, and what does not
+    "Coho survival": ("All eight model choices and medians", "Black Creek's and Chilliwack's errors"),
+    "Cowichan escapement goal": ("The goal and Umsy", "The pHat goals, and the upper limit from 1,000 draws"),
+    "Cowichan production": ("The median over broods", "Single broods, since the tags have been revised"),
+    "Fraser, 2003": ("13 of 18 stocks and their sum, within 10%", "Fennell, Seymour, pink and the small stocks"),
+    "Central coast, 2002": ("All ten medians, within 15%", "The word for Area 10 pink"),
+    "Central coast coho, 2004": ("Areas 7, 8, 12 and 13, within 15%", "Area 11, and Smax in Areas 12 and 13"),
+    "WCVI chinook, 2023": ("Model 1's abundances, within 10%", "Model 2, and so the average; the 2022 AABM rate"),
+}
 UNCHECKED = """Not checked against outside results, for want of any: incidental mortality from releases, expansion
 from tags to total production, coho fishing mortality, the CPUE model, the refitted p_inside, and mark-recapture.
 The tests check each on a small case, worked out apart from the code."""
@@ -38,11 +38,19 @@ from DFO's compilation (B. Connors, D. Greenberg and the agencies that they cred
 
 def validation(run: printed.Run) -> Iterator[str]:
     """Printed figure, ours, and the reason for each difference."""
+    yield "## Summary"
+    counts = []
+    for (title, (matches, differs)), section in zip(SUMMARY.items(), printed.SECTIONS, strict=True):
+        checks = list(section(run))
+        near = sum(check.agrees or abs(check.ratio - 1) <= 0.1 for check in checks)
+        counts.append([title, f"{len(checks)}", sum(check.agrees for check in checks), near, matches, differs])
+    yield table(["Report", "Figures", "Agree", "Within 10%", "What matches", "What does not"], counts)
+    yield "[An escapement goal](your-goal.md#priors) has the published cases of the state-space model."
     yield (
         "A blank reason means that the figures agree to the precision printed, or within one in the last digit. No "
         "result is adjusted to meet a printed one."
     )
-    for title, section in zip(TITLES, printed.SECTIONS, strict=True):
+    for title, section in zip(SUMMARY, printed.SECTIONS, strict=True):
         yield from (f"## {title}", str(section.__doc__))
         yield table(["Figure", "Printed", "Ours", "Ratio", "Reason for the difference"], (c.row for c in section(run)))
     errors = {name: printed.cohort_errors(f"{name.lower()}_hrj", run) for name in ("Robertson", "Cowichan")}
