@@ -92,8 +92,9 @@ def test_an_explorer_redraws_and_its_season_gives_what_it_showed(case, tmp_path,
     assert {name: values[name] for name in expected} == expected
     explorer.button.click()
     assert "exists already" in explorer.message.value
-    shown = re.search(r"(?:: |Smsy )([\d,.]+)", titles[-1])[1]
-    assert float(shown.replace(",", "")) == approx(archived(run_cells(forecast, **values)), rel=0.005)
+    shown, sign = re.search(r"(?:: |Smsy )([\d,.]+)(%?)", titles[-1]).groups()
+    expected = archived(run_cells(forecast, **values))
+    assert float(shown.replace(",", "")) == (approx(100 * expected, abs=0.05) if sign else approx(expected, rel=0.005))
 
 
 def test_save_season_keeps_the_choices_for_every_stock(tmp_path):

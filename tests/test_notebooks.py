@@ -18,7 +18,7 @@ def test_an_override_is_used_and_its_reason_shown():
     )
     assert r.forecasts["Inch"].best == "3YRA"
     assert "where the rule chose LLY. Reason: Poor &lt;b&gt;smolts" in r.html
-    assert '0.0220</td><td class="word">50%' in r.html
+    assert '2.2%</td><td class="number">50%' in r.html
 
 
 def test_power_stands_in_for_a_pinned_juvenile_model_without_juveniles():

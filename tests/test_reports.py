@@ -87,7 +87,7 @@ def test_a_report_reads_in_a_reviewers_order_and_words(forecast, archive, page):
     assert headings.index("Caveats") < min(at for at, text in enumerate(headings) if text.startswith("Appendix"))
     body = page.inner_text("main").rpartition(". Parameters")[0]
     assert re.findall(r"\b[a-z]+_[a-z_]+\b|\w+ parameter\b", body) == []
-    assert body.count("3YRA: the mean") == int(forecast != "cowichan_escapement_goal" and "fraser" not in forecast)
+    assert body.count("3YRA: the mean") == int(forecast in ("coho_survival", "central_coast"))
     figures = page.eval_on_selector_all("figure", "all => all.map(f => [f.firstChild.alt, f.lastChild.textContent])")
     assert all(len(alt) > 40 and caption not in alt for alt, caption in figures)
     assert not re.search(r"(?i)\b(dashed|dotted|orange|blue|grey)\b", " ".join(caption for _, caption in figures))
