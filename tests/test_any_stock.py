@@ -55,6 +55,13 @@ def test_the_season_comes_from_the_file_and_ages_add_up(clean):
     assert clean.total.best == clean.ranking.index[0]
 
 
+@pytest.mark.parametrize("years", [2, 5, 6])
+def test_a_forecast_from_very_few_years_says_so_in_its_headline(years, tmp_path):
+    table = pd.DataFrame({"year": range(2020, 2026), "return": [400, 500, 450, 380, 520, 470]}).tail(years)
+    headline = run_cells("any_stock", data=saved(table, tmp_path)).report.headline
+    assert (f"rests on only {years} years" in headline) == (years < 6)
+
+
 def test_rows_in_reverse_order(forecast, clean):
     for ours, theirs in zip(
         forecast(returns()[::-1]).report.results.tables(), clean.report.results.tables(), strict=True

@@ -14,6 +14,7 @@ from helpers.stocks.stock import LEAST_YEARS, Stock
 # Times the largest total seen, and parts of the smallest. Runs collapse further than they soar.
 WILD = (5, 25)  # such a model is not recommended, and is left out of an ensemble
 DOUBTFUL = (2, 5)  # such a forecast is flagged beside the headline
+FEW_YEARS = 6  # and so is one from fewer totals than this
 
 
 def _outside(stock: Stock, median: float, limits: tuple[int, int]) -> str:
@@ -45,6 +46,8 @@ def alarms(outlook: Outlook) -> list[str]:
     if total is None or stock.ended:
         return []
     found = []
+    if not total.why and (years := stock.total.iloc[:-1].count()) < FEW_YEARS:
+        found.append(f"The forecast for {stock.name} rests on only {years} years, too few to trust its interval.")
     if how := _outside(stock, total.forecast, DOUBTFUL):
         found.append(f"The forecast for {stock.name} is {how}.")
     wild = [name for name, model in total.models.items() if _outside(stock, model.values[-1, MIDDLE], WILD)]
@@ -64,7 +67,7 @@ def no_forecast_fix(forecasts: Mapping[str, Comparison]) -> str:
     if "returns only in" in first.why:
         return f"Set the season parameter to {first.season + 1}."
     if max(found.observed.count() for found in forecasts.values()) < 4:
-        return "A forecast needs at least three or four years of returns before its season. Add earlier years."
+        return "There are too few years of returns before the season. Add earlier years."
     if max(lasts) < first.season - 1:
         return f"Add the returns up to {first.season - 1}, or set the season parameter to {max(lasts) + 1}."
     return "Fill the gaps in the latest years, which the report's section on the data lists."
