@@ -71,7 +71,9 @@ class Reading:
 
     def short(self) -> str:
         """The summary and the doubts, for a run's terminal."""
-        more = [f"{len(self.notes)} note(s) on what was left out are in the report."] * bool(self.notes)
+        more = [f"{len(self.notes)} note(s) on what was assumed, changed or left out are in the report."] * bool(
+            self.notes
+        )
         return "\n    ".join([self.summary(), *(IN_DOUBT + doubt for doubt in self.doubts), *more])
 
     def remarks(self) -> list[str]:
