@@ -99,6 +99,25 @@ def test_any_table_gives_goals_or_their_reasons(name):
     assert bool(r.goal.why) == (name != "odd_year_pink.csv")
 
 
+def test_a_goal_beyond_the_spawners_seen_is_flagged_in_the_headline(tmp_path):
+    table = broods(phi=0).iloc[:, :2].rename_axis("brood_year")
+    assert not fitted(table).extrapolation()
+    table["recruits"] *= np.exp(table["spawners"] / 1500 * 0.8)  # Smax is now 7,500, and spawners stay under 3,000
+    r = run_cells("escapement_goal", data=saved(table.reset_index(), tmp_path), model="ricker", draws=200)
+    times = r.goal.smsy / table["spawners"].max()
+    assert f"Check this: Smsy is {times:.1f} times the most spawners" in r.report.headline
+    status = forecast_rows(r).query("quantity == 'rapid_status'").iloc[0]
+    assert r.goal.estimates["Sgen"] < table["spawners"].tail(4).prod() ** 0.25 < 0.8 * r.goal.smsy
+    assert (status["model"], status["value"]) == ("Amber in 1939", 2)
+
+
+def test_a_chance_of_100_percent_peaks_in_the_middle_of_its_plateau():
+    goal = fitted(broods(years=200, phi=0)).bootstrap(400, 1)
+    best = goal.goal_range().loc["70% of MSY"]
+    assert best["best chance"] == 1
+    assert best["at"] == approx(goal.smsy, rel=0.1)
+
+
 def test_several_stocks_each_get_a_goal(tmp_path):
     tables = {name: broods(seed).iloc[:, :2] for seed, name in enumerate("AB")}
     data = saved(pd.concat(tables, names=["stock", "brood_year"]).reset_index(), tmp_path)

@@ -14,6 +14,7 @@ from helpers.archive.export import plain
 KEYS = ["stock", "quantity", "year", "age", "model"]
 FRACTIONS = "survival|p_inside|umsy|mortality|rate"  # quantities that are shown as percentages
 READING = "A column headed by a percentage gives the value that the outcome falls below with that chance."
+STATUS_KEY = " A rapid status of 1 is Red, 2 Amber and 3 Green: the algorithm's result, not an official status."
 
 
 def write(run: Path, record: dict[str, Any], file: Path) -> None:
@@ -28,7 +29,8 @@ def write(run: Path, record: dict[str, Any], file: Path) -> None:
     }
     for name, (rows, about) in sheets.items():
         if len(rows) or name in ("Forecast", "Hindcasts"):
-            _add(book, name, _wide(rows), [*banner, about, READING])
+            key = STATUS_KEY * (rows["quantity"] == "rapid_status").any().item()
+            _add(book, name, _wide(rows), [*banner, about, READING + key])
     workbook.add_table(book, "Provenance", _provenance(run, record), banner)
     for sheet in book if banner else ():
         sheet["A1"].font = Font(bold=True, color="A32400")

@@ -254,7 +254,8 @@ class Goal:
                 self._resampled.iloc[:: 1 + len(self._resampled) // 25_000], levels, [each]
             ).iloc[:, 0]
             enough = chances.index[chances >= wanted].to_series()
-            best = {"best chance": chances.max(), "at": chances.idxmax()}
+            peak = chances.index[chances == chances.max()]  # a plateau, if the chance reaches 100%
+            best = {"best chance": chances.max(), "at": peak[len(peak) // 2]}
             records[f"{each:.0%} of MSY"] = {"from": enough.min(), "to": enough.max(), **best}
         return rows(records, "yield")
 
@@ -302,14 +303,15 @@ class Goal:
         found = {year: self.on(self.broods.loc[: year - lag]).smsy for year in seasons}
         return pd.Series(found, dtype=float, name="Smsy").rename_axis("year").dropna()
 
-    def since_last_brood(self) -> str:
+    def since_last_brood(self, stock: str = "") -> str:
         """A sentence on what the newest brood did to the goal."""
         without = self.leaving_each_out()
         if self.why or self.years.max() not in without:
             return ""
         before = without[self.years.max()]
         change = f"{abs(self.smsy / before - 1):.0%} {'higher' if self.smsy > before else 'lower'}"
-        newest = f"The newest brood is that of {self.years.max()}."
+        whose = f"{stock}'s" if stock else "The"
+        newest = f"{whose} newest brood is that of {self.years.max()}."
         return f"{newest} Without it the goal was {fish(before, 4)}; it is now {change}."
 
     def summary(self) -> str:
@@ -322,7 +324,17 @@ class Goal:
             return f"There is no {subject}: {self.why}."
         low, high = (fish(limit) for limit in self.quantiles([0.05, 0.95])["Smsy"])
         failed = f", which leaves out {self._failures()}" if self._failures() else ""
-        return f"The {subject} (Smsy) is {fish(self.smsy, 4)} {unit}, with a 90% interval of {low} to {high}{failed}."
+        goal = f"The {subject} (Smsy) is {fish(self.smsy, 4)} {unit}, with a 90% interval of {low} to {high}{failed}."
+        return f"{goal} Check this: {self.extrapolation()}" if self.extrapolation() else goal
+
+    def extrapolation(self, stock: str = "") -> str:
+        """A sentence if Smsy lies above every brood's spawners; otherwise empty."""
+        most = self.fit.x["spawners"].max()
+        if not self.smsy > most:
+            return ""
+        subject = f"Smsy for {stock}" if stock else "Smsy"
+        how = f"{subject} is {number(self.smsy / most, 2)} times the most spawners fitted ({fish(most)})"
+        return f"{how}. It is an extrapolation, and so is any status or harvest rate that rests on it."
 
     def _failures(self) -> str:
         if self.resampled is None or self.why or self.failed_share <= MOST_FAILED:

@@ -172,6 +172,10 @@ class Goals(Mapping[str, Goal]):
         """p-values for the normality, equal variance and independence of each one's residuals."""
         return rows({name: diagnostics.checks(goal.fit) for name, goal in self.items()}, self.by)
 
+    def extrapolations(self) -> list[str]:
+        """A sentence for each stock whose Smsy lies above all its spawners."""
+        return [goal.extrapolation(name) for name, goal in self.items() if goal.extrapolation()]
+
     def reasons(self) -> list[str]:
         """A sentence for each cause of a missing benchmark."""
         lacking: dict[str, list[str]] = {}

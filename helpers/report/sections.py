@@ -28,10 +28,12 @@ class Sections(page.Page):
         latest = status.latest(by_stock)
         if latest.empty:
             return ""
-        for stock, word in latest["status"][latest["status"] != status.UNKNOWN].items():
-            self.results.point(stock, "rapid_status", "algorithm", status.STATUSES.index(word) + 1)
+        for stock, last in latest[latest["status"] != status.UNKNOWN].iterrows():
+            rank = status.STATUSES.index(last["status"]) + 1
+            self.results.point(str(stock), "rapid_status", f"{last['status']} in {last['year']}", rank)
         shown = status.in_spells(by_stock[latest.index[0]]) if len(latest) == 1 else latest
-        self.table(shown, f"Rapid status, and the rule that decided it. {status.LABEL}", status.COLUMNS[2:4])
+        spans = " A span of years shows the figures of its last year." * (len(latest) == 1)
+        self.table(shown, f"Rapid status, and the rule that decided it.{spans} {status.LABEL}", status.COLUMNS[2:4])
         self.figure(plot(dict(by_stock), "status"), f"Rapid status by year. {status.LABEL}")
         if len(latest) > 1:
             counts = listed(f"{count} {word}" for word, count in latest["status"].value_counts().items())
