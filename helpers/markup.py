@@ -65,7 +65,8 @@ def _format(name: object, values: list[float], as_percent: bool, unit: str) -> F
     if is_whole and (_TALLY.match(heading) or not as_percent):
         return _fixed(0)
     if as_percent:
-        return percent if largest < 0.1 or "survival" in f"{heading} {unit}" else _whole_percent
+        is_survival = "survival" in f"{heading} {unit}" and heading != "recent survival"  # which is a change
+        return percent if largest < 0.1 or is_survival else _whole_percent
     if _P_VALUE.search(heading):
         return lambda value: "<0.001" if value < 0.001 else f"{value:.3f}"
     if name in BENCHMARKS and largest >= 10:

@@ -32,3 +32,7 @@ def test_a_column_has_one_format():
 
 def test_a_functions_name_has_space_around_it():
     assert mathml(r"a + b \ln S", "inline").count("<mspace") == 2 and "<mspace" not in mathml(r"\ln(R/S)", "inline")
+
+
+def test_a_change_that_is_put_down_to_survival_has_one_format():
+    assert cells("Why (fish).", ["recent survival"], **{"recent survival": [0.046, -0.29]}) == ["5%", "−29%"]
