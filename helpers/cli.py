@@ -1,7 +1,9 @@
 """The salmoncast command. Each subcommand imports what it needs, so that --help and list are instant."""
 
 import argparse
+import atexit
 import csv
+import gc
 import io
 import os
 import re
@@ -91,6 +93,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(argv)
     # nbformat imports jsonschema, which spends two seconds on this package to check addresses that no notebook has.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    atexit.register(gc.freeze)  # Python would spend half a second collecting garbage on its way out
     try:
         return options.action(options)
     except InputError as error:

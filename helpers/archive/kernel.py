@@ -1,5 +1,7 @@
 """Executing one notebook in a kernel of its own, which never outlives the call."""
 
+from __future__ import annotations
+
 import contextlib
 import errno
 import logging
@@ -12,9 +14,8 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, TYPE_CHECKING, Any, Self
 
-import nbformat
 import zmq
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -22,6 +23,9 @@ from jupyter_core.utils import run_sync
 
 from helpers import progress
 from helpers.archive.runs import FULL
+
+if TYPE_CHECKING:
+    import nbformat
 
 _QUIET = logging.getLogger("salmoncast.kernel")
 _QUIET.propagate = False
@@ -35,11 +39,14 @@ REPORT_EVERY = 10  # seconds
 # Collecting garbage less often saves a tenth of a run.
 _LAUNCH = """
 import gc, sys
-gc.set_threshold(50_000, 10, 3)
+gc.disable()
 sys.path[:] = [place for place in sys.path if place]
 sys.modules["jedi"] = sys.modules["debugpy"] = None
 import pandas, scipy.special, matplotlib.figure, pydantic
 from ipykernel import kernelapp
+gc.freeze()
+gc.set_threshold(50_000, 10, 3)
+gc.enable()
 kernelapp.launch_new_instance()
 """
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -87,7 +94,8 @@ class _ThisPython(AsyncKernelManager):
 
 def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
     """The notebook with the values injected after its parameters cell."""
-    from papermill.parameterize import parameterize_notebook  # imported late, while the kernel starts
+    import nbformat  # imported late, while the kernel starts
+    from papermill.parameterize import parameterize_notebook
 
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.papermill = {}
@@ -95,6 +103,15 @@ def prepared(path: Path, values: dict[str, Any]) -> nbformat.NotebookNode:
         cell.metadata.setdefault("tags", [])
         cell.metadata.papermill = {}
     return parameterize_notebook(notebook, values, kernel_name="python3", language="python")
+
+
+def write(notebook: nbformat.NotebookNode, path: Path, notice: str = "") -> None:
+    """Save the notebook, with any notice as its first cell."""
+    import nbformat
+
+    if notice:
+        notebook.cells.insert(0, nbformat.v4.new_raw_cell(notice))
+    nbformat.write(notebook, path)
 
 
 class Kernel:

@@ -111,7 +111,7 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
             sheet.cell(row + len(title) + 2, column + 1).fill = YELLOW
         to_fill[name] = int(marked.sum(axis=None))
         about.append([name, to_fill[name], TABLES[name].meaning.replace("`", ""), source.origin, source.credit])
-        about += [["", None, note] for note in source.notes if source.origin != "user"]
+        about += [["", None, note, "", ""] for note in source.notes if source.origin != "user"]
 
     title = [
         f"The input tables for {season}. Type the new numbers into the yellow cells.",

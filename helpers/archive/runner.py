@@ -14,8 +14,8 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
-import nbformat
 import yaml
 
 from helpers.archive import corrections, kernel, provenance, runs
@@ -141,7 +141,7 @@ def _run(plan: Plan, running: kernel.Kernel, archive: Path, timeout: float, stop
         "corrections": [each.name for each in corrections.known()],
         "inputs": {table: source.hashes for table, source in inputs.sources.items()},
     }
-    nbformat.write(notebook, folder / "notebook.ipynb")
+    kernel.write(notebook, folder / "notebook.ipynb")
     html = _export().report(notebook, record, values, meanings(plan.notebook))
     (folder / "report.html").write_text(html, encoding="utf-8")
     (folder / "run.json").write_text(json.dumps(record | {"files": runs.hashes(folder)}, indent=1), encoding="utf-8")
@@ -150,11 +150,10 @@ def _run(plan: Plan, running: kernel.Kernel, archive: Path, timeout: float, stop
     return Outcome(name, summary["headline"], True, season, inputs.origin, destination / "report.html", is_empty)
 
 
-def _keep_failure(notebook: nbformat.NotebookNode, message: str, folder: Path, archive: Path, name: str) -> Path:
+def _keep_failure(notebook: Any, message: str, folder: Path, archive: Path, name: str) -> Path:
     """Keep the notebook as far as it got, marked as failed, with its inputs and without any results."""
     for result in ("forecast.csv", "retrospective.csv", "summary.json"):
         (folder / result).unlink(missing_ok=True)
-    notebook.cells.insert(0, nbformat.v4.new_raw_cell(f"FAILED RUN: {message}"))
-    nbformat.write(notebook, folder / "failed.ipynb")
+    kernel.write(notebook, folder / "failed.ipynb", notice=f"FAILED RUN: {message}")
     runs.publish(folder, archive / runs.FAILED / name, archive)
     return archive / runs.FAILED / name / "failed.ipynb"

@@ -99,7 +99,7 @@ class Goal:
     def _is_correlated(self) -> bool:
         return self.model.errors != "independent"
 
-    @property
+    @cached_property
     def curve(self) -> tuple[float, float]:
         """a and b of R = S exp(a - bS)."""
         if self.correlated:

@@ -13,14 +13,19 @@ from helpers.inputs.files import write_csv
 
 COLUMNS = ["stock", "quantity", "year", "age", "model", "selected", "probability", "value"]
 KINDS = {"forecast": FORECAST_LEVELS, "hindcast": LEVELS}
+IN_GRID = {kind: np.isin(GRID, levels) for kind, levels in KINDS.items()}
 FILES = ("forecast.csv", "retrospective.csv")
 
 
 def _joined(blocks: list[dict], name: str) -> np.ndarray:
     """One column of all the blocks, where a block's single value stands for each of its rows."""
     kind = {"year": int, "selected": bool}.get(name, float if name in ("probability", "value", "observed") else object)
-    parts: list[np.ndarray] = [np.broadcast_to(np.asarray(block[name], kind), len(block["value"])) for block in blocks]
-    return np.concatenate([np.empty(0, kind), *parts])
+    column: np.ndarray = np.empty(sum(len(block["value"]) for block in blocks), kind)
+    start = 0
+    for block in blocks:
+        stop = start + len(block["value"])
+        column[start:stop], start = block[name], stop
+    return column
 
 
 @dataclass
@@ -29,6 +34,7 @@ class Results:
 
     season: int
     blocks: dict[tuple, dict] = field(default_factory=dict)  # by stock, quantity, age, model and kind of row
+    _added: dict[tuple, list[tuple]] = field(default_factory=dict)  # each series' keys in blocks
 
     def add(
         self,
@@ -51,17 +57,18 @@ class Results:
             for (kind, levels), rows in zip(
                 KINDS.items(), (made & (years == self.season), made & hindcast), strict=True
             ):
-                values = model.values[rows][:, np.isin(GRID, levels)].ravel()
+                values = model.values[rows][:, IN_GRID[kind]].ravel()
                 by_year = {"year": years, "selected": selected, "observed": observed}
                 block = {column: np.repeat(each[rows], len(levels)) for column, each in by_year.items()}
                 labels = {"stock": stock, "quantity": quantity, "age": str(age), "model": name}
                 block |= {"probability": np.tile(levels, rows.sum()), "value": values}
                 self.blocks[*labels.values(), kind] = labels | block
+                self._added.setdefault((stock, quantity, str(age)), []).append((*labels.values(), kind))
 
     def forget(self, stock: str, quantity: str, age: int | str) -> None:
         """Drop one series' forecasts and hindcasts, so that a cell that is run again replaces them."""
-        for key in [key for key in self.blocks if key[:3] == (stock, quantity, str(age)) and key[-1] in KINDS]:
-            del self.blocks[key]
+        for key in self._added.pop((stock, quantity, str(age)), []):
+            self.blocks.pop(key, None)
 
     def point(
         self,

@@ -186,5 +186,5 @@ def _are_classes(roles: Roles, keys: pd.DataFrame, numbers: pd.DataFrame) -> boo
         return False
     sizes = keys[keys["age"] != NO_AGE].groupby(["stock", "year", "age"]).size()
     usual = sizes.groupby(["stock", "age"]).transform("median")
-    copies = keys.join(numbers, rsuffix="_")[numbers.fillna(0).any(axis=1)].duplicated()
+    copies = keys.join(numbers.add_suffix("_"))[numbers.fillna(0).any(axis=1)].duplicated()
     return usual.nunique() > 1 and (sizes <= usual).mean() > 0.98 and copies.mean() < 0.02
