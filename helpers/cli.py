@@ -169,6 +169,7 @@ def _check(options: argparse.Namespace) -> int:
     from helpers.inputs.origins import split_sheet
     from helpers.inputs.tables import TABLES
     from helpers.parameters import faults
+    from helpers.stocks.building import default_season
 
     if options.table not in TABLES:
         raise InputError(f"There is no input table called {options.table}. {suggest(options.table, TABLES)}")
@@ -180,7 +181,10 @@ def _check(options: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(_with_how(str(error))) from None
     raise_all(answers.strangers())
-    print(f"{options.file}{' holds SIMULATED data' * reading.simulated}\n{reading.described()}")
+    season = ""
+    if options.table == "data" and reading.frame["return"].notna().any():
+        season = str(reading.facts.get("season") or default_season(reading.frame))
+    print(f"{options.file}{' holds SIMULATED data' * reading.simulated}\n{reading.described(season)}")
     return 0
 
 

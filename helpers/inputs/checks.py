@@ -54,11 +54,15 @@ def _plain(cell: object) -> str:
 
 
 def check_scale(values: Values, fish: pd.Series) -> None:
-    """Ask about counts of fish that are mostly small fractions."""
+    """Ask about counts of fish that are mostly small fractions, and doubt larger ones with a few decimals."""
     counted = fish[fish > 0]
     if values.answers.unit() is not None or values.powers - {0} or len(counted) < 3:
         return
-    if counted.median() < 50 and ((counted - counted.round()).abs() > 1e-6).mean() > 0.7:
+    are_fractions = ((counted - counted.round()).abs() > 1e-6).mean() > 0.7
+    if are_fractions and 50 <= counted.median() < 20_000 and ((counted - counted.round(3)).abs() < 1e-6).all():
+        line = values.answers.line({"unit": "thousands"})
+        values.doubts.append(f"The counts have decimals, as {counted.iloc[-1]:g}. If they are thousands, set {line}")
+    if are_fractions and counted.median() < 50:
         units = ["fish", "millions", "thousands"] if counted.median() > 10 else ["fish", "thousands", "millions"]
         options = [(f"they are {'single fish' if unit == 'fish' else unit}", {"unit": unit}) for unit in units]
         doubt = f"the counts are mostly small fractions, such as {counted.iloc[-1]:.4g}, and no unit is stated."

@@ -82,14 +82,15 @@ class Reading:
         columns = [f"Columns: {'; '.join(self.columns)}."] * bool(self.columns)
         return [self.summary(), *title, *columns, *self.notes, *(IN_DOUBT + doubt for doubt in self.doubts)]
 
-    def described(self) -> str:
-        """The whole reading, for a terminal."""
+    def described(self, season: str = "") -> str:
+        """The whole reading, for a terminal, with the season that it would be forecast for."""
         entries = {
             "Title": [" ".join(filter(None, self.title))[:300]],
             "Layout": [self.layout],
             "Columns": ["; ".join(self.columns)],
             "Stocks": [self._stocks()],
             "Years": [self._years()],
+            "Season": [season],
             "Ages": [self.ages or ("none" if "quantity" in self.facts else "")],
             "Unit": [self._unit()],
             "Left out": self.notes or ["nothing"],

@@ -17,7 +17,7 @@ MOST_LISTED = 20
 _NOTE = re.compile(r"#(?!N/A)|(?i:(sources?|notes?|remarques?)\s*:|(prepared|exported|generated|printed)\b)")
 _SUMMARY = re.compile(
     r"(?i)\b((sub)?totals?|sum|somme|mean|geomean|average|avg|moyenne|median|mediane?|min(imum)?|max(imum)?|sd|stdev|cv"
-    r"|forecast|prévision|outlook|goal|target)\b|^\d{4} ?[-–] ?\d{4}$"
+    r"|forecast|prévision|outlook|goal|target|contrast|range)\b|^\d{4} ?[-–] ?\d{4}$"
 )
 
 
@@ -172,7 +172,7 @@ def _with_body(sheet: Sheet, candidates: list[Row], block: list[list[Any]], know
     years = [at for at, role in enumerate(roles) if role in YEARS]
     heading_lines = {_line(cells) for cells in block}
     wordy: list[Row] = []  # rows with no number: footers, unless data follow
-    passed, short, section = [], [], ""
+    passed, short, section, follows_summary = [], [], "", False
     for place, cells, _ in candidates:
         padded = cells + [None] * (width - len(cells))
         texts = [text_of(cell) for cell in padded]
@@ -182,8 +182,10 @@ def _with_body(sheet: Sheet, candidates: list[Row], block: list[list[Any]], know
         dated = any(year_in(padded[at]) for at in years or range(width))
         labels = filled[:2] + [texts[at] for at in years]
         is_summary = not dated and any(_SUMMARY.search(text) for text in labels)
+        is_summary |= follows_summary and any(re.fullmatch(r"\D+", texts[at]) for at in years)
         is_summary &= not any(texts[at] == "" for at in years) or "age" not in roles or not sheet.rows
         is_note = _NOTE.match(texts[0]) and (not dated or len(filled) <= 2 < width)
+        follows_summary = is_summary
         if texts[0].startswith(EXAMPLE_ROW):
             passed.append(place)
         elif is_summary or is_note:

@@ -178,6 +178,10 @@ class Values:
 
     # Use flags
 
+    def is_flags(self, at: int) -> bool:
+        """Whether a column holds nothing but yes, no and blanks."""
+        return {text_of(cell).casefold() for cell in self.sheet.column(at)} <= {*YES, *NO, "", *self.dialect.missing}
+
     def unusable(self, at: int, role: str) -> pd.Series:
         """The rows that a column of flags says not to use."""
         heading = self.sheet.headings[at].text

@@ -16,15 +16,16 @@ _WORDS = {
     "other": r"cv|sd|se|var|variance|log|ln|logit|rates?|taux|er|exploitation|ms|survival|survie|per|rps|rs|ratio|yield"
     r"|lower|upper|lwr|upr|[lu]c[li]|ci|goals?|targets?|forecast\w*|prevision|predict\w*|expected|smolts?"
     r"|fry|juv\w*|eggs?|sources?|comments?|notes?|remarks?|method|quality|efn|weight|length|fecundity"
-    r"|exp|expansion|releases?|error"
+    r"|exp|expansion|releases?|error|type"
     r"|temp\w*|sst|pdo|npgo|enso|oni|flow|discharge|salinity|precip\w*|effort|cpue|coverage|residuals?|productivity"
     r"|min|max|moving|rolling|trend|cyc|cycle|[ms]sy|smsy|sgen|phos|phat|mortality|day|week|month|timing|entry|efs|eff",
-    "spawners": r"spawn\w*|spwn\w*|spn|sp|esc|escp|escap\w*|geniteurs?|reproducteurs?|echappees?|echappement|parents?",
+    "spawners": r"spawn\w*|spwn\w*|spn|sp|esc|escp|escap\w*|geniteurs?|reproducteurs?|echappees?|echappement|parents?"
+    r"|ets|nosa(ij|ej)?|tsa(ij|ej)",
     "recruits": r"recruit\w*|recs?|recrues?|recrut\w*|production|progeny|offspring",
-    "run": r"runs?|runsize|remontes?|montaisons?",
+    "run": r"runs?|runsize|trs|remontes?|montaisons?",
     "return": r"return\w*|rtrn|ret|retours?",
     "catch": r"catch\w*|harv\w*|prises?|captures?|landings?|recolte|commercial|sport|recreational|subsistence|fsc|troll"
-    r"|gillnet|seine|broodstock|removals?",
+    r"|gillnet|seine|broodstock|removals?|personal|tribal|treaty|ceremonial",
     "jacks": r"jacks?",
     "total": r"total[a-e]?|totals|tot|ttl|abundance|abondance|adults?|adultes?|all",
     "stock": r"stocks?|stk|cu|cunm|population|pop|river|riviere|creek|ruisseau|stream"
@@ -35,7 +36,7 @@ _WORDS = {
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _WORDS.items()}
 _JOINED = re.compile(
-    r"(total|tot|brood|return|run|stock|spawn|pop|cu|use|age|rec|recruits?|terminal|fw|sw|ocean|cal|calendar)"
+    r"(total|tot|brood|return|ret|run|stock|spawn|pop|cu|use|age|rec|recruits?|terminal|fw|sw|ocean|cal|calendar)"
     r"(years?|yr|name|id|flag|class|age|runs?|returns?|esc|escapement|catch|harvest|spawners|recruits)"
 )
 # Words that change nothing.
@@ -46,7 +47,7 @@ _FILLER = set(
         estimate estimated est estimates size class classe value values average salmon saumon sockeye chinook coho chum
         pink annual observed actual final aeq thousand thousands million millions millier milliers k m x s pct percent
         percentage pourcentage prop proportion share comp composition and et with conservation unit calendar cal
-        spawning""",
+        spawning obs""",
     )
 )
 _KINDS_OF_FISH = set(
@@ -56,12 +57,18 @@ _KINDS_OF_FISH = set(
         preterminal weir sonar aerial peak index us canadian canada other large small marked unmarked""",
     )
 )
+SPECIES = {"sockeye", "chinook", "coho", "chum", "pink", "steelhead"}
 _NOT_AGES = r"area|site|zone|district|section|station|reach|period|stat|region|group|model|table|column|col|v|q"
 _FLAGS = {"use": "use", "use flag": "use", "used": "use", "include": "use", "included": "use", "keep": "use"}
 _FLAGS |= {"usable": "use", "utiliser": "use", "exclude": "omit", "excluded": "omit", "omit": "omit", "flag": "flag"}
+_FLAGS |= dict.fromkeys(("complete", "completed", "is complete", "brood complete", "complete brood"), "complete")
+_FLAGS |= dict.fromkeys(("incomplete", "partial", "brood incomplete", "incomplete brood"), "incomplete")
 _EXACT = {
     "s": "spawners",
+    "max estimate": "spawners",  # in NuSEDS
+    "s obs": "spawners",
     "r": "recruits",
+    "r obs": "recruits",
     "ry": "return_year",
     "group": "group",
     "groupe": "group",
@@ -174,7 +181,8 @@ def _without_age(text: str) -> tuple[str, str]:
 def _role(words: list[str], roles: list[str], of_brood: bool, aged: bool) -> str:
     """The role that a heading's words add up to."""
     meant = [role for role in roles if role]
-    if "other" in roles and not _is_place(words, roles):
+    is_at_sea = "ocean abundance" in " ".join(words)  # before any have matured
+    if is_at_sea or ("other" in roles and not _is_place(words, roles)):
         return "other"
     if not aged and words[-1:] in (["id"], ["code"], ["number"], ["no"]) and "stock" in roles:
         return "stock_id"

@@ -83,15 +83,32 @@ def on_the_tables_years(
     return Built(stocks, season, {})
 
 
+def _lives(tables: dict[str, pd.DataFrame]) -> dict[str, life.Life]:
+    return {name: life.of(_as_returns(rows)) for name, rows in tables.items() if _with_returns(rows).size}
+
+
+def _next_season(lives: dict[str, life.Life]) -> int:
+    latest = max(each.last for each in lives.values())
+    return min(each.next for each in lives.values() if each.next > latest)
+
+
+def default_season(table: pd.DataFrame) -> str:
+    """The year that a tidy table would be forecast for, with the reason if it is earlier than it seems."""
+    lives = _lives(rows_by_stock(table, None))
+    season = _next_season(lives)
+    notes = dict.fromkeys(each.note for each in lives.values() if each.next == season and each.note)
+    return ". ".join([str(season), *notes])
+
+
 def on_their_own_years(table: pd.DataFrame, stock: str | None, season: int | None, quantity: str) -> Built:
     """Each stock from its own first year. One whose returns stop before the others' ends with its own next year."""
     tables = rows_by_stock(table, stock)
-    lives = {name: life.of(_as_returns(rows)) for name, rows in tables.items() if _with_returns(rows).size}
+    lives = _lives(tables)
     if not lives:
         raise InputError(f"The table has no returns{f' for {stock}' if stock else ''}. Fill them in.")
     latest = max(each.last for each in lives.values())
     is_latest = season is None
-    season = season or min(each.next for each in lives.values() if each.next > latest)
+    season = season or _next_season(lives)
     years_to(season, pd.concat([_years(rows) for rows in tables.values()]))  # refuses a season out of reach
 
     stocks, skipped = {}, {}

@@ -54,8 +54,13 @@ def gather(roles: Roles, rows: Rows) -> Counts:
     extras = _extras(roles)
     unusable = pd.Series(False, keys.index)
     for at in roles.having("use", "omit", "flag"):
-        unusable |= values.unusable(at, roles.meanings[at].role)
-        roles.used[at] = "use flag"
+        flagged = values.unusable(at, roles.meanings[at].role)
+        unusable, roles.used[at] = unusable | flagged, "use flag"
+        if sets and rows.kind != "return_year":
+            _doubt_flagged_corner(roles, at, sets[0].classes[flagged], keys)
+    if not in_rows:
+        totals = [at for role in TOTALS for at in candidates[role]]
+        numbers.loc[_unfinished(roles), totals] = np.nan
     groups = pd.DataFrame(index=keys.index)
     for at in roles.having("group")[:1]:
         groups["group"], roles.used[at] = values.read(at, LABEL), "group"
@@ -84,6 +89,28 @@ def gather(roles: Roles, rows: Rows) -> Counts:
         if not any(at in each.columns for each in counts.sets):
             counts.strangers[at] = _summed(values.numbers(at), keys)
     return counts
+
+
+def _unfinished(roles: Roles) -> pd.Series:
+    """The rows whose total is marked as not yet complete. Their ages and spawners still count."""
+    marked = pd.Series(False, range(len(roles.sheet.rows)))
+    for at in roles.having("complete", "incomplete"):
+        if roles.meanings[at].stated or roles.values.is_flags(at):
+            marked |= roles.values.unusable(at, "use" if roles.meanings[at].role == "complete" else "omit")
+            roles.used[at] = "flag of unfinished totals"
+    return marked
+
+
+def _doubt_flagged_corner(roles: Roles, at: int, flagged: pd.DataFrame, keys: pd.DataFrame) -> None:
+    """Some brood tables flag every unfinished brood, though its young fish are what a forecast needs."""
+    is_latest = keys["year"] > keys.drop(flagged.index).groupby("stock")["year"].max().reindex(keys["stock"]).to_numpy()
+    latest = flagged[is_latest[flagged.index]]
+    if (latest > 0).any(axis=None) and roles.meanings[at].role != "flag":
+        heading, meant = roles.heading(at), "complete" if roles.meanings[at].role == "use" else "incomplete"
+        roles.values.doubts.append(
+            f"{heading} leaves out the latest rows with their fish, so the season is earlier than it could be. "
+            f"If it marks them only as unfinished, set {roles.values.answers.line({heading: meant})}"
+        )
 
 
 def _candidates(roles: Roles, role: str, in_rows: bool) -> list[int]:
@@ -188,6 +215,7 @@ def _age_set(roles: Roles, role: str, columns: list[int], prefix: str, is_share:
     for at in columns:
         if (
             {"ocean", "sw", "saltwater", "salt", "oa"} & set(words_of(roles.heading(at)))
+            and not re.search(r"(?i)ocean[\W_]*(catch|harv)", roles.heading(at))
             and len(digits(roles.meanings[at].age)) == 1
             and not roles.meanings[at].stated
         ):

@@ -11,10 +11,25 @@ from helpers.inputs.cells import is_number, text_of, year_in
 from helpers.inputs.schema import plain
 from helpers.inputs.sheets import Heading, Sheet
 from helpers.inputs.values import Values
-from helpers.inputs.vocabulary import FISH, YEARS, Meaning, meaning, words_of
+from helpers.inputs.vocabulary import FISH, SPECIES, YEARS, Meaning, meaning, words_of
 
-PLAIN = ("stock", "group", "brood_year", "return_year", "age", "freshwater_age", "ocean_age", "use", "omit", "part")
+PLAIN = (
+    "stock",
+    "group",
+    "brood_year",
+    "return_year",
+    "age",
+    "freshwater_age",
+    "ocean_age",
+    "use",
+    "omit",
+    "part",
+    "complete",
+    "incomplete",
+)
 MEANINGS = (*PLAIN, "return", "run", "recruits", "spawners", "catch", "one_stock", "ignore", "age_4", "cov_NAME")
+LABELS = re.compile(r"(?i)([\W_]id|^id|^area|^district|^region)$")  # numbers that count nothing
+PERCENTILES = {2.5, 5, 10, 20, 25, 50, 75, 80, 90, 95, 97.5, 975, 99}
 
 
 def propose(heading: Heading, answers: Answers) -> Meaning:
@@ -32,6 +47,20 @@ def propose(heading: Heading, answers: Answers) -> Meaning:
     if found.role in ("", "other", "flag") and not found.age:
         raise InputError(f"Parameter columns: {name} is not something that a column can be. {suggest(name, MEANINGS)}")
     return replace(found, stated=True, unknown=(), role="return" if found.role == "total" else found.role)
+
+
+def without_percentiles(headings: list[Heading], meanings: dict[int, Meaning]) -> dict[int, Meaning]:
+    """Run_p10 beside Run_p90, or Run_L95, is a limit and no age."""
+    alike: dict[str, dict[int, float]] = {}
+    for at, heading in enumerate(headings):
+        numbers = re.findall(r"\d+(?:\.\d)?", heading.text)
+        if len(numbers) == 1 and not meanings[at].stated and meanings[at].role in ("", *FISH):
+            alike.setdefault(heading.text.replace(numbers[0], "#"), {})[at] = float(numbers[0])
+    limits: list[int] = []
+    for pattern, levels in alike.items():
+        if set(levels.values()) <= PERCENTILES and max(levels.values()) >= 50 and "age" not in words_of(pattern):
+            limits += levels
+    return meanings | dict.fromkeys(limits, Meaning("other"))
 
 
 def knows(heading: str, answers: Answers) -> str:
@@ -129,15 +158,27 @@ class Roles:
             return self._without_subtotals(general[:1] or columns)
         if role == "spawners":
             bare = [at for at in bare if re.search("spa?w|genit", plain(self.heading(at)))] or bare
-        for best in (whole, bare):
-            if len(best) == 1:
+        species = {frozenset(SPECIES.intersection(words_of(self.heading(at)))) for at in columns} - {frozenset()}
+        numbers = pd.DataFrame({at: self.values.numbers(at) for at in columns})
+        are_copies = len(numbers.dropna()) > 0 and (numbers.dropna().nunique(axis=1) == 1).all()
+        for best in (whole, bare, [numbers.count().idxmax()] * bool(are_copies)):
+            if len(best) == 1 and len(species) < 2:
                 others = ", ".join(self.heading(at) for at in columns if at not in best)
                 self.values.doubts.append(f"{self.heading(best[0])} was taken as the {role}, and not {others}.")
                 return best
         name = "return" if role == "total" else role
         options = [("they add up to it", dict.fromkeys(map(self.heading, columns), name))]
+        if len(species) > 1:
+            options = [("each is one stock's return", dict.fromkeys(map(self.heading, columns), "one_stock"))]
+        elif self._holds_the_rest(numbers):
+            options = []
         options += [(f"it is {self.heading(at)}", {self.heading(at): name}) for at in reversed(columns)]
         raise self.question(f"more than one column could be the {name}.", *options)
+
+    def _holds_the_rest(self, numbers: pd.DataFrame) -> bool:
+        """Whether one of the columns says total, and is never less than the others together."""
+        totals = [at for at in numbers if {"total", "tot"} & set(words_of(self.heading(at)))]
+        return any(not (numbers[at] + 1 < numbers.drop(columns=at).sum(axis=1)).any() for at in totals)
 
     def _is_counts(self, at: int) -> bool:
         """Not a column of words, such as a method; and not one of rates beside columns of fish."""
@@ -156,6 +197,9 @@ class Roles:
             runs += [columns[place + 1 : stop] for stop in range(place + 3, len(columns) + 1)]
             for parts in runs:
                 if numbers[at].any() and ((numbers[parts].sum(axis=1) - numbers[at]).abs() <= len(parts)).mean() > 0.9:
+                    if not self.meanings[at].whole:
+                        added = ", ".join(map(self.heading, parts))
+                        self.values.doubts.append(f"{self.heading(at)} equals {added} together, so only it counts.")
                     return self._without_subtotals([each for each in columns if each not in parts])
         return columns
 
@@ -163,9 +207,14 @@ class Roles:
         """The columns that hold something, and were not taken for anything."""
         return [at for at in self.meanings if at not in self.used and (self.heading(at) or self._is_filled(at))]
 
+    def _is_years(self, at: int) -> bool:
+        steps = self.values.numbers(at).dropna().diff()
+        return all(map(year_in, filter(text_of, self.sheet.column(at)))) and steps.abs().median() <= 2
+
     def strangers(self) -> list[int]:
         """The unused columns of numbers whose headings say nothing that we know."""
         unknown = [at for at in self.unused() if self.meanings[at].role in ("", "jacks", "stock") and self.heading(at)]
+        unknown = [at for at in unknown if not self._is_years(at) and not LABELS.search(self.heading(at))]
         return [at for at in unknown if self.values.numbers(at).count() > 0 and self.values.numbers(at).min() >= 0]
 
 

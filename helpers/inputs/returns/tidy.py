@@ -15,6 +15,7 @@ from helpers.inputs import checks
 from helpers.inputs.answers import Answers
 from helpers.inputs.reader import read
 from helpers.inputs.reading import Reading, stand_in_name
+from helpers.inputs.returns import doubts
 from helpers.inputs.returns import roles as proposing
 from helpers.inputs.returns.counts import KEYS, Counts, gather
 from helpers.inputs.returns.roles import Roles
@@ -43,6 +44,7 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     if _is_state_space(table, answers):
         return _as_state_space(path, sheet, answers, codes)
     meanings = {at: proposing.propose(heading, answers) for at, heading in enumerate(table.headings)}
+    meanings = proposing.without_percentiles(table.headings, meanings)
     numeric = [at for at, said in meanings.items() if said.age or said.role in (*FISH, *YEARS, "cov", "pred")]
     roles = Roles(Values.of(table, answers, numeric, codes), meanings)
     if not table.rows:
@@ -70,7 +72,8 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     table.notes += [f"Columns not used: {', '.join(unused)}."] * bool(unused)
 
     frame = typed(frame.replace({"stock": {"": None}}), ANY_STOCK)
-    _doubt_the_whole(roles, frame, facts["quantity"])
+    doubts.of_the_whole(roles, frame, facts["quantity"])
+    doubts.of_unused_columns(roles, frame, facts["quantity"])
     unit = " and ".join(unit_name(power) for power in sorted(roles.values.powers)) or "fish"
     reading = Reading.of(frame, table, _layout(returns, by_brood, bool(rows.notation)), unit, roles.values.doubts)
     reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood)
@@ -212,22 +215,6 @@ def _with_fish(roles: Roles, ages: pd.DataFrame) -> pd.DataFrame:
     if empty := [str(age) for age in ages if age not in kept]:
         roles.sheet.notes.append(f"Ages that never have a fish: {', '.join(empty)}.")
     return kept
-
-
-def _doubt_the_whole(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
-    ages = frame.dropna(subset=["age", "return"])["age"].unique()
-    if len(ages) == 1 and ages[0] > 3:
-        roles.values.doubts.append(f"Age {ages[0]:.0f} is the only one, so it is taken as the whole return.")
-    if 1 in ages and frame["return"][frame["age"] == 1].sum() > checks.MINOR * frame["return"].sum():
-        roles.values.doubts.append("Many fish are age 1. Ages must count from spawning, and not from going to sea.")
-    if quantity == "return" and frame["spawners"].notna().any():
-        by_year = frame.fillna({"stock": ""}).groupby(KEYS)
-        fish = frame.dropna(subset="age") if len(ages) else frame
-        same = (fish.fillna({"stock": ""}).groupby(KEYS)["return"].sum() / by_year["spawners"].first()).dropna()
-        if len(same) > 5 and same.between(0.99, 1.01).mean() > 0.6:
-            roles.values.doubts.append(
-                "The returns equal the spawners, so they hold no catch, and benchmarks from them will be wrong."
-            )
 
 
 def _layout(returns: Returns, by_brood: bool, in_rows: bool) -> str:

@@ -12,7 +12,8 @@ from helpers.inputs.returns.roles import Roles
 from helpers.inputs.vocabulary import TOTALS, meaning
 
 CLOSE = 0.1  # ages within this fraction of a total are that total's
-SAMPLES = ("a", "n", "x", "sample", "samples", "sampled", "aged")
+PLAINLY_SAMPLES = ("sample", "samples", "sampled", "aged")
+SAMPLES = ("a", "n", "x", *PLAINLY_SAMPLES)
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Returns:
 
 def settle(roles: Roles, counts: Counts) -> Returns:
     yearly = counts.yearly
+    _split_catch_and_escapement(roles, counts)
     for each in counts.sets:  # catch and escapement by age also give their yearly totals
         if each.role in ("spawners", "catch") and each.role not in yearly and not each.in_percent:
             yearly[each.role] = _row_sums(each.classes)
@@ -63,6 +65,19 @@ def settle(roles: Roles, counts: Counts) -> Returns:
         returns.is_yearly |= _agree(yearly["catch"] + yearly["spawners"], whole)
     checks.check_scale(roles.values, whole)
     return returns
+
+
+def _split_catch_and_escapement(roles: Roles, counts: Counts) -> None:
+    """Where each has its own shares by age, turn those into fish."""
+    shares = {each.role: each for each in counts.sets if each.in_percent and each.role in counts.yearly}
+    if not {"catch", "spawners"} <= set(shares):
+        return
+    for role in ("catch", "spawners"):
+        own, total = shares[role], counts.yearly[role]
+        sums = own.classes.sum(axis=1, min_count=1)
+        fish = own.classes.fillna(0).div(sums.where(sums > 0.9 * sums.median()), axis=0).mul(total, axis=0)
+        own.classes, own.in_percent, own.dashes = fish.mask(total == 0, 0, axis=0), False, None
+        roles.used |= dict.fromkeys(counts.sources[role], role) | dict.fromkeys(own.columns, "shares by age")
 
 
 def _row_sums(classes: pd.DataFrame) -> pd.Series:
@@ -119,10 +134,11 @@ def _which_set(roles: Roles, sets: list[AgeSet]) -> Exception:
             roles.heading(at): f"age_{roles.meanings[at].age}" if roles.meanings[at].age else "return" for at in columns
         }
 
-    options = [("they are to be added", named([at for each in sets for at in each.columns]))]
-    options += [
-        (f"it is the one with {roles.heading(each.columns[0])}", named(each.columns)) for each in reversed(sets)
-    ]
+    every = named([at for each in sets for at in each.columns])
+    options = [("they are to be added", every)]
+    for each in reversed(sets):
+        only = dict.fromkeys(every, "ignore") | named(each.columns)
+        options.append((f"it is the one with {roles.heading(each.columns[0])}", only))
     return roles.question("more than one set of columns could be the return by age.", *options)
 
 
@@ -136,20 +152,22 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
     role = min(totals, key=lambda role: _distance(sums, totals[role]), default="")
     if chosen.in_percent and "recruits" in totals and chosen.role == "recruits":
         role = "recruits"
-    total, share = totals.get(role), ratio(sums, totals[role]) if role else np.nan
+    total = _with_youngest(roles, counts, chosen, role, totals[role]) if role else None
+    share = np.nan if total is None else ratio(sums, total)
     names = ", ".join(map(roles.heading, chosen.columns[:3])) + ", ..." * (len(chosen.columns) > 3)
     total_name = roles.heading(counts.sources[role][0]) if role in counts.sources else "the total"
     holds = "escapement" if chosen.role == "spawners" else "returns"
 
     is_sample = share < 1 - CLOSE and (chosen.prefix in SAMPLES or (share < 0.1 and classes.shape[1] > 2))
     is_sample |= chosen.prefix == "a" and role == "run"
+    if total is None and chosen.prefix in SAMPLES and not chosen.role:
+        of_spawners = (sums / yearly.get("spawners", np.nan)).dropna()
+        is_sample = chosen.prefix in PLAINLY_SAMPLES or (of_spawners.median() < 0.5 and of_spawners.quantile(0.9) <= 1)
     if chosen.in_percent or is_sample:
         if total is None and "spawners" in yearly and "catch" not in yearly:
             total, role, holds = yearly["spawners"], "spawners", "escapement"
         if total is None:
-            raise roles.question(
-                f"{names} are shares, and no column gives their total.", ("HEADING is the total", {"HEADING": "return"})
-            )
+            raise _no_total(roles, counts, f"{names} are {'shares' if chosen.in_percent else 'samples'}")
         whole = 100 if sums.median() > 1.5 else 1
         if chosen.in_percent and not (is_sample and chosen.prefix == "a") and sums[sums > 0].median() < 0.97 * whole:
             roles.values.doubts.append(
@@ -190,6 +208,29 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
     returns = Returns(total, role, notation=chosen.notation, holds=holds)
     returns.is_yearly = chosen.role == "spawners"
     return _by_total_age(returns, classes)
+
+
+def _with_youngest(roles: Roles, counts: Counts, chosen: AgeSet, role: str, total: pd.Series) -> pd.Series:
+    """The total with the youngest age added, if it counts only the adults."""
+    youngest = min(age for age, _ in chosen.classes)
+    jacks = chosen.classes[[youngest]].sum(axis=1)
+    sums = chosen.classes.sum(axis=1, min_count=1)
+    if role not in counts.sources or _agree(sums, total, 0.01) or not _agree(sums - jacks, total, 0.005):
+        return total
+    roles.values.doubts.append(
+        f"{roles.heading(counts.sources[role][0])} leaves out age {youngest}, but the return that is forecast has "
+        "every age. For adults alone, say in the columns parameter that this age is to be ignored."
+    )
+    return total + jacks
+
+
+def _no_total(roles: Roles, counts: Counts, what: str) -> Exception:
+    options = []
+    for heading in [roles.heading(at) for at, numbers in counts.strangers.items() if numbers.max() > 1][:3]:
+        options.append((f"{heading} is the escapement", {heading: "spawners"}))
+        options.append((f"{heading} is the whole return", {heading: "return"}))
+    options = options or [("you add a column of totals called Return", {"Return": "return"})]
+    return roles.question(f"{what}, and no column gives their total.", *options)
 
 
 def _distance(sums: pd.Series, total: pd.Series) -> float:
@@ -234,6 +275,9 @@ def _check_no_hidden_total(roles: Roles, counts: Counts, sums: pd.Series, chosen
         is_above = (numbers >= sums).where(numbers.notna() & sums.notna()).mean() > 0.95
         if _agree(numbers, sums):
             roles.used[at] = "total"
+        elif is_above and chosen.prefix == "n" and ratio(sums, numbers) < 0.5:
+            options = ("it is something else", {heading: "ignore"}), ("they are samples of it", {heading: "return"})
+            raise roles.question(f"{heading} is always far more than the ages beside it.", *options)
         elif is_above and ratio(sums, numbers) > 0.1 and len(chosen.columns) < 3:
             options = ("it is something else", {heading: "ignore"}), ("it is the total", {heading: "return"})
             raise roles.question(f"{heading} is always more than the ages beside it.", *options)
@@ -326,6 +370,9 @@ def _no_return(roles: Roles, counts: Counts) -> Exception:
     empty = [roles.heading(at) for at, said in roles.meanings.items() if said.role in TOTALS or said.age]
     if empty and not found:
         return roles.question(f"the column of returns is empty ({', '.join(empty)}). Fill it in.")
-    options = [("each is one stock's return", dict.fromkeys(found, "one_stock"))] * (len(found) > 1)
+    is_catch = "catch" in counts.sources
+    options = [("each is one stock's return", dict.fromkeys(found, "one_stock"))] * (len(found) > 1 and not is_catch)
     options += [(f"{heading} is the return", {heading: "return"}) for heading in reversed(found[:4] or ["HEADING"])]
+    for heading in [roles.heading(at) for at in counts.strangers][:2] * is_catch:
+        options.append((f"{heading} is the escapement, to which the catch is added", {heading: "spawners"}))
     return roles.question("no column is plainly a return, an escapement or a brood's recruits.", *options)

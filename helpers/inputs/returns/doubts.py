@@ -1,0 +1,53 @@
+"""Step 6: say what is odd about a table that has been read."""
+
+import re
+
+import pandas as pd
+
+from helpers.inputs import checks
+from helpers.inputs.cells import text_of
+from helpers.inputs.returns.counts import KEYS
+from helpers.inputs.returns.roles import Roles
+from helpers.inputs.sheets import some
+from helpers.inputs.vocabulary import words_of
+
+UNFINISHED = re.compile(r"(?i)\b(incomplete?|partial|partiel\w*)\b")
+
+
+def of_the_whole(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
+    """Doubt ages or returns that are unlike a salmon stock's."""
+    ages = frame.dropna(subset=["age", "return"])["age"].unique()
+    if len(ages) == 1 and ages[0] > 3:
+        roles.values.doubts.append(f"Age {ages[0]:.0f} is the only one, so it is taken as the whole return.")
+    if 1 in ages and frame["return"][frame["age"] == 1].sum() > checks.MINOR * frame["return"].sum():
+        roles.values.doubts.append("Many fish are age 1. Ages must count from spawning, and not from going to sea.")
+    if quantity == "return" and frame["spawners"].notna().any():
+        by_year = frame.fillna({"stock": ""}).groupby(KEYS)
+        fish = frame.dropna(subset="age") if len(ages) else frame
+        same = (fish.fillna({"stock": ""}).groupby(KEYS)["return"].sum() / by_year["spawners"].first()).dropna()
+        if len(same) > 5 and same.between(0.99, 1.01).mean() > 0.6:
+            roles.values.doubts.append(
+                "The returns equal the spawners, so they hold no catch, and benchmarks from them will be wrong."
+            )
+
+
+def of_unused_columns(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
+    """Doubt a reading that passes over a column which would change the answer."""
+    values, has_ages = roles.values, frame["age"].notna().any()
+    for at in roles.unused():
+        heading, words = roles.heading(at), set(words_of(roles.heading(at)))
+        if roles.meanings[at].stated:
+            continue
+        is_rate = words & {"er", "exploitation"} or ("rate" in words and words & {"harvest", "f"})
+        if is_rate and quantity == "escapement":
+            fix = "For the whole run, add a column of returns: escapement / (1 - rate)."
+            values.doubts.append(f"{heading} was not used, so the forecast is of escapement. {fix}")
+        is_females = "efs" in words or {"effective", "female"} <= words or {"effective", "females"} <= words
+        if is_females and len(words) < 4 and frame["spawners"].isna().all() and values.numbers(at).median() > 1:
+            line = values.answers.line({heading: "spawners"})
+            values.doubts.append(f"{heading} counts only females, so it was not used. To use it, set {line}")
+        marked = [place for place, cell in enumerate(roles.sheet.column(at)) if UNFINISHED.search(text_of(cell))]
+        if marked and not has_ages:
+            rows = some([values.place(place) for place in marked])
+            fix = "To leave those years out, list them in the left_out parameter."
+            values.doubts.append(f"{heading} calls some counts incomplete, and they were used as whole: {rows}. {fix}")

@@ -1,0 +1,118 @@
+"""Invented tables with the side columns that agencies keep: samples, limits, flags and parts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from helpers import InputError, Stocks
+from helpers.cli import main
+from helpers.inputs.loading import load
+from support import pasted, saved
+
+YEARS = np.arange(2000, 2020)
+RANDOM = np.random.default_rng(3)
+SPAWNERS, CATCH, JACKS = (RANDOM.integers(low, 2 * low, 20) for low in (9000, 4000, 2500))
+RUN = SPAWNERS + CATCH
+SHARES = {age: np.full(20, share) for age, share in ((3, 0.2), (4, 0.5), (5, 0.3))}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(table, columns=None):
+        inputs = load({"data": saved(pd.DataFrame(table), tmp_path)}, (), columns)
+        (stock,) = Stocks(inputs["data"]).values()
+        return stock, " ".join(inputs.readings["data"].doubts)
+
+    return read
+
+
+def aged(form, total):
+    return {form.format(age): (share * total).round() for age, share in SHARES.items()}
+
+
+@pytest.mark.parametrize(("spawners", "form"), [("S_obs", "n_age{}_obs"), ("Spawners", "n_age{}"), ("Esc", "aged_{}")])
+def test_age_samples_are_never_the_return(spawners, form, read):
+    stock, doubts = read({"year": YEARS, spawners: SPAWNERS, **aged(form, 200), "F_rate": CATCH / RUN})
+    assert (stock.quantity, stock.by_age[4][2019]) == ("escapement", approx(SPAWNERS[-1] / 2))
+    assert "F_rate was not used" in doubts
+
+
+def test_samples_beside_an_unknown_count_ask(read):
+    table = {"year": YEARS, "Xyz": RUN, **aged("n_age{}", 200)}
+    with pytest.raises(InputError, match="far more than the ages") as error:
+        read(table)
+    assert read(table, pasted(error))[0].by_age[4][2019] == approx(RUN[-1] / 2)
+
+
+@pytest.mark.parametrize("limits", [("Run.L95", "Run.U95"), ("Run_p10", "Run_p90"), ("Run 2.5%", "Run 97.5%")])
+def test_limits_are_not_ages(limits, read):
+    stock, _ = read({"Year": YEARS, "Run": RUN, limits[0]: RUN * 0.8, limits[1]: RUN * 1.2})
+    assert (stock.ages, stock.total[2019]) == ((), RUN[-1])
+
+
+@pytest.mark.parametrize(("flag", "marks"), [("Complete", "YN"), ("incomplete", "01")])
+def test_an_unfinished_total_is_left_out_and_its_spawners_stay(flag, marks, read, tmp_path):
+    table = {"BroodYear": YEARS, "Spawners": SPAWNERS, "Recruits": RUN, flag: np.where(YEARS < 2018, *marks)}
+    frame = load({"data": saved(pd.DataFrame(table), tmp_path)})["data"].set_index("year")
+    assert (frame["return"].last_valid_index(), frame["spawners"].last_valid_index()) == (2017, 2019)
+
+
+def test_a_comment_that_says_incomplete_is_a_doubt(read):
+    table = {"Year": YEARS, "Run": RUN, "Comments": np.where(YEARS == 2019, "Incomplete count", "")}
+    assert "Comments calls some counts incomplete, and they were used as whole: row 21" in read(table)[1]
+
+
+def test_a_use_flag_on_the_unfinished_broods_says_what_it_costs(read, tmp_path, capsys):
+    fish = {
+        name: np.where(YEARS + age <= 2021, each, np.nan)
+        for age, (name, each) in zip(SHARES, aged("r{}", RUN).items(), strict=True)
+    }
+    table = {"BroodYear": YEARS, "UseFlag": (YEARS <= 2016).astype(int), "Escapement": SPAWNERS, **fish}
+    stock, doubts = read(table)
+    assert doubts.endswith("columns: {'UseFlag': 'complete'}")
+    main(["check", saved(pd.DataFrame(table), tmp_path)])
+    assert f"Season:   {stock.season}" in capsys.readouterr().out
+    assert read(table, {"UseFlag": "complete"})[0].season == 2022
+
+
+def test_a_total_of_adults_beside_a_column_of_jacks(read):
+    ages = aged("Age {}", RUN)
+    stock, doubts = read({"Return Year": YEARS, "Age 2": JACKS, **ages, "Total Adults": sum(ages.values())})
+    assert stock.total[2019] == approx(RUN[-1] + JACKS[-1], abs=2)
+    assert "Total Adults leaves out age 2" in doubts
+
+
+def test_catch_and_escapement_each_with_its_own_shares(read):
+    shares = {"Esc_1.2": 0.25, "Esc_1.3": 0.75, "Harv_1.2": 0.6, "Harv_1.3": 0.4}
+    stock, _ = read({"Year": YEARS, "Escapement": SPAWNERS, "Harvest": CATCH, **shares})
+    assert stock.by_age[4][2019] == approx(0.25 * SPAWNERS[-1] + 0.6 * CATCH[-1])
+
+
+def test_choosing_one_set_of_ages_leaves_the_other_out(read):
+    table = {"return_year": YEARS, **aged("age{}_col", RUN), "age2_will": JACKS}
+    with pytest.raises(InputError, match="more than one set") as error:
+        read(table)
+    assert read(table, pasted(error))[0].ages == (3, 4, 5)
+
+
+def test_a_weir_count_beside_catches_is_offered_as_the_escapement(read):
+    table = {"Year": YEARS, "Weir Count": SPAWNERS, "Commercial Harvest": CATCH, "Personal Use": JACKS}
+    with pytest.raises(InputError, match="no column is plainly a return") as error:
+        read(table)
+    assert read(table, pasted(error))[0].total[2019] == RUN[-1] + JACKS[-1]
+
+
+def test_two_species_are_not_one_return(read):
+    with pytest.raises(InputError, match="each is one stock's return"):
+        read({"Year": YEARS, "Spring Chinook Adult": RUN, "Coho Adult": CATCH})
+
+
+def test_thousands_with_decimals_are_doubted(read):
+    assert "If they are thousands" in read({"Year": YEARS, "Return": RUN / 10})[1]
+    assert not read({"Year": YEARS, "Return": RUN / 7})[1]
+
+
+def test_any_row_of_statistics_after_an_average_is_passed_over(read):
+    stock, _ = read({"Year": [*YEARS, "Average", "No. of years"], "Return": [*RUN, 20_000, 20]})
+    assert stock.total.dropna().tolist() == RUN.tolist()
