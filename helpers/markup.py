@@ -3,6 +3,7 @@
 import html
 import math
 import re
+import statistics
 from collections.abc import Callable, Collection, Iterable
 from numbers import Real
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from helpers.formats import BLANK, fish, number, percent
+from helpers.glossary import CODES, MODELS
 from helpers.inputs.schema import FIRST_YEAR, LAST_YEAR
 
 Format = Callable[[float], str]
@@ -21,26 +23,6 @@ _YEAR = re.compile(r"(?i)(^|[ _])(year|brood|season)$")
 _TALLY = re.compile(r"(?i)^(n|years|broods|stocks|forecasts)$")
 _RATIO = re.compile(r"[/²′]|score|log error|MASE| per |rank")  # not fish, even in a table of fish
 _P_VALUE = re.compile(r"^p\b|\bp$")
-MODELS = {
-    "LLY": "like last year",
-    "3YRA": "the mean of the last three years, on a log or logit scale",
-    "5YRA": "the mean of the last five years, on a log or logit scale",
-    "nYRA": "the mean of all years, on a log or logit scale",
-    "RAT1": "last year's trend, carried on",
-    "RAT3": "the last three years' trend, carried on",
-    "R/S": "recruits per spawner",
-    "R/EFS": "recruits per effective female spawner",
-    "naive 3": "the plain mean of the last three years",
-    "naive 5": "the plain mean of the last five years",
-    "Model 1": "older fish from their younger siblings' terminal return",
-    "Model 2": "older fish from their younger siblings' terminal return plus deaths at sea",
-    "ensemble": "a weighted mean of several models",
-    "kalman": "with a productivity or level that drifts",
-    "ar1": "the Ricker curve, with runs of good and bad broods",
-    "CPUE": "catch per unit of effort",
-    "pHat": "the hatchery share of the spawners",
-    "AABM": "fisheries managed by the abundance of all stocks together",
-}
 
 
 def escape(text: object) -> str:
@@ -56,7 +38,7 @@ def _fixed(places: int) -> Format:
     return lambda value: f"{round(value, places) + 0:,.{places}f}".replace("-", "−")
 
 
-def _format(name: object, values: list[float], as_percent: bool, unit: str) -> Format:
+def _format(name: object, values: list[float], as_percent: Format | None, unit: str) -> Format:
     """Counts are exact, estimates have three significant figures, and small numbers share their decimal places."""
     largest, heading = max(map(abs, values), default=0), str(name)
     is_whole = all(value.is_integer() for value in values)
@@ -66,7 +48,7 @@ def _format(name: object, values: list[float], as_percent: bool, unit: str) -> F
         return _fixed(0)
     if as_percent:
         is_survival = "survival" in f"{heading} {unit}" and heading != "recent survival"  # which is a change
-        return percent if largest < 0.1 or is_survival else _whole_percent
+        return percent if is_survival else as_percent
     if _P_VALUE.search(heading):
         return lambda value: "<0.001" if value < 0.001 else f"{value:.3f}"
     if name in BENCHMARKS and largest >= 10:
@@ -81,8 +63,12 @@ def _format(name: object, values: list[float], as_percent: bool, unit: str) -> F
     return _fixed(3 if is_fine else 1 if largest >= 10 else 2)
 
 
-def _whole_percent(share: float) -> str:
-    return f"{round(100 * share):,}%".replace("-", "−")
+def _percentages(fractions: pd.DataFrame, is_whole_table: bool) -> Format:
+    """One format for all of a table's percentages: whole, or to one place if they are small."""
+    sizes = [abs(value) for value in fractions.to_numpy().ravel() if _is_number(value)] or [1]
+    are_small = max(sizes) < 0.1 or (is_whole_table and statistics.median(sizes) < 0.05)
+    write = _fixed(int(are_small))
+    return lambda share: f"{write(100 * share)}%"
 
 
 def _cell(value: Any, write: Format, is_numeric: bool) -> str:
@@ -110,9 +96,11 @@ def html_table(
     named = () if isinstance(percents, bool) else percents
     unit = next(iter(re.findall(r"\((fish|spawners|survival)\)", caption)), "")
     formats, numeric, head = [], [], [f'<th scope="col">{_heading(name)}</th>' for name in levels]
-    for name, column in frame.items():
+    fractions = [percents is True or name in named for name in frame]
+    as_percent = _percentages(frame.loc[:, fractions], percents is True)
+    for (name, column), is_fraction in zip(frame.items(), fractions, strict=True):
         values = [float(value) for label, value in column.items() if _is_number(value) and label not in named]
-        formats.append(_format(name, values, percents is True or name in named, unit))
+        formats.append(_format(name, values, as_percent if is_fraction else None, unit))
         numeric.append(bool(values) or str(name).startswith("chance"))
         head.append(f'<th scope="col" class="{"number" * numeric[-1]}">{_heading(name)}</th>')
     lines, previous = [], ()
@@ -134,8 +122,9 @@ def html_table(
 
 def _key(table: str) -> str:
     """The meaning of each code in a table. The report keeps only the first of each."""
-    used = [code for code in MODELS if re.search(rf"(?i)(?<![\w(]){re.escape(code)}(?!\w)", table)]
-    entries = "".join(f'<span class="key"><b>{code}</b>: {escape(MODELS[code])}. </span>' for code in used)
+    used = {code: words for code, words in CODES.items() if re.search(rf"(?i)(?<![\w(]){code}(?!\w)", table)}
+    used |= {name: words for name, words in MODELS.items() if re.search(rf"(?i)>{name}<", table)}
+    entries = "".join(f'<span class="key"><b>{code}</b>: {escape(words)}. </span>' for code, words in used.items())
     return entries and f'<p class="keys"><small>{entries}</small></p>'
 
 

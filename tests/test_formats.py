@@ -36,3 +36,8 @@ def test_a_functions_name_has_space_around_it():
 
 def test_a_change_that_is_put_down_to_survival_has_one_format():
     assert cells("Why (fish).", ["recent survival"], **{"recent survival": [0.046, -0.29]}) == ["5%", "−29%"]
+
+
+def test_a_tables_percentages_share_one_format():
+    assert cells("Rates.", True, net=[0.00011, 0.0007], sport=[0.005, 0.364]) == ["0.0%", "0.5%", "0.1%", "36.4%"]
+    assert cells("Goals.", ["Umsy", "failed"], Umsy=[0.52], failed=[0.00005]) == ["52%", "0%"]

@@ -84,3 +84,14 @@ def test_every_example_is_labelled_wherever_it_shows(forecast, run):
     r = run(forecast, "example")
     assert r.report.headline.startswith("Simulated data.") and "salmoncast fetch" in r.html
     assert r.html.count("<caption>") == r.html.count("<caption>Simulated data.") > 3
+
+
+def test_a_method_that_loses_to_the_naive_rule_says_so_beside_the_answer(run):
+    r = run("coho_survival")
+    assert r.thompson_scorecard["skill"].iloc[0] < 0 < r.scorecard["skill"].iloc[0]
+    assert "the best naive rule beat this method for the Thompson." in r.html
+    assert "Check this" not in r.report.headline  # the printed salinity line has no years of its own
+
+
+def test_a_coho_forecast_from_old_counts_says_so(public, run):
+    assert "out of date for Area 7 coho (to 2023) and Area 8 coho (to 2024)" in run("central_coast", "2026").html

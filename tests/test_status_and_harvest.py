@@ -64,6 +64,14 @@ def test_harvest_rates_by_simulation(run):
     assert "Even with no fishing" in forecasts.harvest({"Example Creek": 14_000}).verdict()
 
 
+def test_harvest_rows_never_contradict_each_other(run):
+    forecasts = run("any_stock", "example").forecasts
+    safe = forecasts["Example Creek"].chosen.quantile(0.25).iloc[-1]
+    rates = forecasts.harvest({"Example Creek": safe * 0.595}).table().index.get_level_values("harvest rate")
+    assert [rate for rate in rates if rate.startswith("40%")] == ["40%, the highest"]
+    assert "is just under 75%, short of 75%" in forecasts.harvest({"Example Creek": safe * 1.002}).verdict()
+
+
 @pytest.mark.parametrize(
     ("forecast", "values", "has_status"),
     [

@@ -15,6 +15,7 @@ from nbconvert.exporters.templateexporter import TemplateExporter
 
 from helpers.archive import layout, runs
 from helpers.errors import InputError
+from helpers.report import sources
 from helpers.workspace import REPORTS
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -28,8 +29,9 @@ def contents(
     """All that a report holds, for the web page or the Word file."""
     document = layout.lay_out(notebook.cells)
     parameters = [(name, plain(name, value, record), meanings.get(name, "")) for name, value in values.items()]
+    unsigned = [row for row in parameters if row[0] not in SIGNED]
     closing = PAGES.get_template("closing.html.j2").render(
-        run=record, parameters=[row for row in parameters if row[0] not in SIGNED], appendix=document.appendix
+        run=record, parameters=unsigned, appendix=document.appendix, title_of=sources.title
     )
     document.pieces.append(("body", closing))
     summary = [text for text in re.split(r"\n\s*\n", str(values.get("summary") or "")) if text.strip()]
@@ -58,12 +60,14 @@ def plain(name: str, value: Any, record: Mapping[str, Any]) -> str:
     return "none" if value in (None, [], {}) else json.dumps(value, ensure_ascii=False)
 
 
-def _lead(run: Path) -> dict[str, str]:
-    """A run's title and first figure."""
+def _lead(run: Path) -> dict[str, Any]:
+    """A run's title and first figure, and whether it has results for past years."""
     with suppress(OSError):
         page = (run / "report.html").read_text(encoding="utf-8")
         title, image = re.search(r"<h1[^>]*>(.*?)</h1>", page), re.search(r'<img alt="[^"]*" src="data:[^"]*">', page)
-        return {"title": title[1] if title else "", "image": image[0] if image else ""}
+        with (run / "retrospective.csv").open("rb") as file:
+            has_past = len(file.readlines(1000)) > 1
+        return {"title": title[1] if title else "", "image": image[0] if image else "", "has_past": has_past}
     return {}
 
 

@@ -9,7 +9,7 @@ import docx
 import nbformat
 import pypandoc
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_LINE_SPACING
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_LINE_SPACING
 from docx.opc.exceptions import PackageNotFoundError
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
@@ -19,6 +19,8 @@ from helpers.archive import export, runs
 from helpers.archive.plan import meanings
 from helpers.errors import InputError
 
+BOLD = 1.25  # the width of a heading, relative to plain text
+SHORT_TABLE = 14  # rows; one this short stays on one page
 TALLEST = Inches(8.3)
 RULE = '<w:{} w:val="single" w:sz="{}" w:color="{}"/>'
 # The styles that pandoc uses, each with the one to base it on if a template lacks it.
@@ -58,6 +60,10 @@ def write(run: Path, record: dict[str, Any], file: Path, template: Path | None) 
             style.font.size = Pt(10.5 if style.name == "Normal" else 9.5)
         if style.name in ("Table Caption", "Captioned Figure"):
             style.paragraph_format.space_before = Pt(12)
+    if template is None:
+        footer = section.footer.paragraphs[0]
+        footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
     if record["data"] == "simulated":
         warning = section.header.add_paragraph().add_run(runs.BANNER)
         warning.bold, warning.font.color.rgb = True, RGBColor(0xA3, 0x24, 0)
@@ -84,11 +90,16 @@ def _with_styles(template: Path, copy: Path) -> Path:
     return copy
 
 
+def _longest_word(texts: list[str]) -> int:
+    return max((len(word) for text in texts for word in text.split()), default=0)
+
+
 def _fit(table: Any, width: int) -> None:
-    """Rules between the rows, small type, and columns as wide as their longest words need."""
+    """Rules between the rows, small type, and columns as wide as their longest words and sentences need."""
     rows = [[(cell, "".join(cell.itertext(qn("w:t")))) for cell in row.iter(qn("w:tc"))] for row in table._tbl.tr_lst]
     columns = [[text for _, text in column] for column in zip(*rows, strict=False)]
-    least = [max(len(word) for text in column for word in text.split() or [""]) + 2.5 for column in columns]
+    least = [max(BOLD * _longest_word(column[:1]), _longest_word(column[1:])) + 2.5 for column in columns]
+    least = [max(floor, min(max(map(len, column)) / 4, 24)) for floor, column in zip(least, columns, strict=True)]
     ideal = [
         max(floor, min(max(map(len, column[1:]), default=0) + 2.5, 45))
         for floor, column in zip(least, columns, strict=True)
@@ -116,6 +127,7 @@ def _fit(table: Any, width: int) -> None:
             cell.width = Emu(int(unit * share))
             for paragraph in cell.p_lst:
                 spacing = paragraph.get_or_add_pPr()
+                spacing.keepNext_val = at < len(rows) - 1 and (len(rows) <= SHORT_TABLE or at in (0, 1, len(rows) - 2))
                 spacing.spacing_before = spacing.spacing_after = Pt(1)
                 spacing.spacing_line, spacing.spacing_lineRule = Pt(size + 2), WD_LINE_SPACING.AT_LEAST
                 if not paragraph.r_lst:  # an empty paragraph would keep the body's size, and stretch its row

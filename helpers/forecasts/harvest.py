@@ -29,6 +29,12 @@ class Harvest:
         needed = spawners / np.maximum((1 - rates) * (1 - self.loss), 1e-12)
         return np.array([1 - self.returns[stock].cdf(float(each)).iloc[0] for each in needed])
 
+    def _chance_of_goal(self, stock: str, rate: float) -> str:
+        """In words, and never rounded up to the chance wanted."""
+        share = self.chance_of(stock, self.goals[stock], np.array([rate]))[0]
+        is_near_miss = share < self.wanted - 1e-4 and chance(share) == chance(self.wanted)
+        return f"just under {self.wanted:.0%}" if is_near_miss else chance(share)
+
     def highest(self) -> pd.Series:
         """The highest rate that meets each goal with the chance wanted; NaN if even no fishing does not."""
         found = {}
@@ -43,14 +49,16 @@ class Harvest:
         records = {}
         for stock, highest in self.highest().items():
             forecast, names = self.returns[stock], {rate: f"{rate:.0%}" for rate in rates}
-            names |= {highest: f"{_rounded_down(highest)}, the highest"} if highest >= 0 else {}
+            if highest >= 0:
+                names = {rate: name for rate, name in names.items() if rate == 0 or name != _rounded_down(highest)}
+                names[highest] = f"{_rounded_down(highest)}, the highest"
             for rate in sorted(names):
                 left, at = forecast.times((1 - rate) * (1 - self.loss)), np.array([rate])
                 records[f"{stock} (goal {number(self.goals[stock], 3)})", names[rate]] = {
                     "catch": forecast.median.iloc[0] * rate,
                     "spawners": left.median.iloc[0],
                     "80% interval": interval(left, left.years[0]),
-                    "chance of goal": chance(self.chance_of(stock, self.goals[stock], at)[0]),
+                    "chance of goal": self._chance_of_goal(stock, rate),
                     "chance below lower benchmark": chance(
                         1 - self.chance_of(stock, self.lower.get(stock, np.nan), at)[0]
                     ),
@@ -66,14 +74,14 @@ class Harvest:
             goal = f"{stock}'s goal of {number(self.goals[stock], 3)} spawners"
             if rate >= 0:
                 return f"A harvest rate of up to {_rounded_down(rate)} meets {goal} {sure}."
-            unfished = chance(self.chance_of(stock, self.goals[stock], np.zeros(1))[0])
+            unfished = self._chance_of_goal(stock, 0)
             return f"Even with no fishing, the chance of meeting {goal} is {unfished}, short of {self.wanted:.0%}."
-        share = f"{highest.count()} of the {len(highest)} stocks with a goal"
+        share = f"{highest.count()} of the {len(highest)} stocks with a forecast and a goal"
         return f"{share} can be fished and still meet it {sure}." if len(highest) else ""
 
     def caption(self) -> str:
         loss = f", after {percent(self.loss)} die before spawning" * (self.loss > 0)
-        highest = f"The highest rate is the one that meets the goal with a chance of {self.wanted:.0%}."
+        highest = f"The highest rate is the one that meets the goal with a chance of {self.wanted:.0%}, if any does."
         return f"Median catch and spawners (fish) by harvest rate{loss}. {highest}"
 
     def __repr__(self) -> str:

@@ -46,7 +46,8 @@ def alarms(outlook: Outlook) -> list[str]:
     if total is None or stock.ended:
         return []
     found = []
-    if not total.why and (years := stock.total.iloc[:-1].count()) < FEW_YEARS:
+    years = stock.total.iloc[:-1].count()
+    if 0 < years < FEW_YEARS and not total.why and stock.quantity != "p_inside":  # which may take a printed line
         found.append(f"The forecast for {stock.name} rests on only {years} years, too few to trust its interval.")
     if how := _outside(stock, total.forecast, DOUBTFUL):
         found.append(f"The forecast for {stock.name} is {how}.")

@@ -172,7 +172,7 @@ class Chain:
         for brood in self.tags.untagged:
             if self.season - brood in terminal.ADULT_AGES:
                 means = now.rates.filled.reindex([brood]).any(axis=None)
-                source = "means of the broods before it" if means else "imputed values from the inputs"
+                source = "means of the broods before it" if means else "stand-ins given in the inputs"
                 less_sure = f"so age {self.season - brood} is less sure than usual"
                 found.append(f"Brood {brood} was not tagged. Its exploitation rates are {source}, {less_sure}.")
         filled = now.rates.filled.any(axis=1) & now.broods.mature.notna().any(axis=1)

@@ -152,8 +152,8 @@ def coho_exploitation(areas: Path, recent: Path) -> Imported:
     later = later[later.index.get_level_values("year") > north.index.max()]
     return pd.concat([table, later]).rename("rate").reset_index(), [
         "Areas 7, 8 and 11 take Area 4's rate, standing in for Toboggan Creek.",
-        f"After {north.index.max()}, Areas 7 and 8 take the fourth rate of the central coast coho file, which runs "
-        "lower than Area 4's where they overlap.",
+        f"After {north.index.max()}, Areas 7 and 8 take the one series of rates in the central coast coho brood "
+        "table that runs past 2020. It is lower than Area 4's where they overlap.",
         "Areas 12 and 13 take the mean of Quinsam, Big Qualicum and Black Creek, and Black Creek alone from "
         "1998, from Table 4 of Simpson et al. 2004. They start in 1975.",
     ]

@@ -40,5 +40,6 @@ def _axis(label: str, data: np.ndarray, view: tuple[float, float]) -> str:
         return label
     if label.lower().endswith("year"):
         return f"{label.lower()}, from {low:.0f} to {high:.0f}"
+    low = 0.0 if abs(low) < 1e-9 * abs(high) else low
     ends = [percent(end) if label.endswith("(%)") else number(end, 2) for end in (low, high)]
     return f"{label.removesuffix(' (%)')}, from {ends[0]} to {ends[1]}"

@@ -14,6 +14,7 @@ from helpers.distributions.predictive import NINE_LEVELS
 from helpers.errors import IN_DOUBT, InputError
 from helpers.forecasts import sanity, tables
 from helpers.forecasts.collection import Forecasts
+from helpers.formats import sentence, spans
 from helpers.inputs.covariates import read_covariates
 from helpers.inputs.loading import Inputs, Source, load_inputs
 from helpers.inputs.series import check_names, check_thresholds, wide, years_to
@@ -61,6 +62,7 @@ class Report(Sections):
         self._quantities: dict[str, str] = {}
         self._caveats: dict[Any, list[str]] = {}  # by what they came from, so that a cell run again replaces its own
         self._alarms: dict[str, list[str]] = {}  # by stock; they stand beside the headline
+        self._beaten = {}
         self._covariates: dict[str, tuple[pd.DataFrame, Source]] = {}
         self._explorers: dict[str, Explorer] = {}
         self._tried_goals = False  # a goal that cannot be found leaves no results
@@ -72,6 +74,11 @@ class Report(Sections):
     @property
     def season(self) -> int:
         return self.results.season
+
+    @property
+    def _is_goal(self) -> bool:
+        """Whether its answer is a goal, and not a forecast."""
+        return "goal" in self.name
 
     def _basis(self) -> tuple[dict[str, Any], list[dict[str, str]]]:
         return self.settings.values, [source.hashes for source in self.inputs.sources.values()]
@@ -161,9 +168,10 @@ class Report(Sections):
         self._caveats["data"] = stocks.remarks(gaps)
         if len(stocks) == 1:
             ((name, stock),) = stocks.items()
-            self.table(
-                stock.table().tail(8), f"The latest years of {name}, as read.", ["total"] * (stock.quantity in SHARES)
-            )
+            table = stock.table().tail(8)
+            table = table.round({column: 0 for column, values in table.items() if values.abs().max() >= 100})
+            adults = f" The total is of ages {spans(stock.ages)}." * (len(stock.ages) < stock.by_age.shape[1])
+            self.table(table, f"The latest years of {name}, as read.{adults}", ["total"] * (stock.quantity in SHARES))
         else:
             table = stocks.table()
             if len({stock.quantity for stock in stocks.values()} & set(SHARES)):
@@ -194,9 +202,11 @@ class Report(Sections):
         self.bullets([*filter(None, sentences)] or ["There is no recent outcome to set this beside."])
 
     def show_main_caveats(self, *caveats: str) -> None:
-        """The first three of these that are not empty, after any doubt about the main table."""
+        """The first three of these that are not empty, after any doubt about the main table or lack of skill."""
         doubts = [doubt for name in list(self.inputs.sources)[:1] for doubt in self.doubts(name)]
-        self.bullets(list(dict.fromkeys(filter(None, [*doubts[:2], *caveats])))[:MOST_CAVEATS])
+        beaten = [subject for subject, is_beaten in self._beaten.items() if is_beaten and not self._is_goal]
+        unskilled = sentence("In hindcasts, the best naive rule beat this method for {}.", ", and for ".join(beaten))
+        self.bullets(list(dict.fromkeys(filter(None, [*doubts[:2], unskilled, *caveats])))[:MOST_CAVEATS])
 
     def tables_by_unit(
         self, frame: pd.DataFrame, caption: str, stocks: Forecasts, percents: Collection[object] = ()
@@ -318,8 +328,7 @@ class Report(Sections):
 
     def _fix(self) -> str:
         """What to do, if no stock has a forecast."""
-        is_goal = "goal" in self.name  # whose answer is no forecast
-        if is_goal or not self.forecasts or any(not found.why for found in self.forecasts.values()):
+        if self._is_goal or not self.forecasts or any(not found.why for found in self.forecasts.values()):
             return ""
         return sanity.no_forecast_fix(self.forecasts)
 

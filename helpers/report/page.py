@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from helpers.formats import BLANK
 from helpers.markup import NO_MATHS, escape, html_list, html_table
 from helpers.report import alt_text, plots
 from helpers.report.pictures import Picture
@@ -67,17 +68,19 @@ class Page:
         strong: Collection[object] = (),
         empty: str = "",
     ) -> None:
-        """A rounded table with its caption.
+        """A rounded table with its caption, and without any column that is empty.
 
         percents  The columns that hold fractions; True means all
         strong    The rows that stand out
         empty     What to say among the caveats if it has no rows
         """
         self._check_current()
+        frame = pd.DataFrame(frame)
+        frame = frame.loc[:, ~(frame.isna() | frame.isin([BLANK])).all().to_numpy()]
         if frame.empty:
             self.lacking(empty)
         else:
-            self._show(html_table(pd.DataFrame(frame), self._labelled(caption), percents, strong), caption)
+            self._show(html_table(frame, self._labelled(caption), percents, strong), caption)
 
     def figure(self, axes: Any, caption: str = "") -> None:
         """A figure with its caption, unless it has no panels. Give it `plot(...)`, or matplotlib axes."""

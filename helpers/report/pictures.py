@@ -150,8 +150,11 @@ def _several_columns(
 
 
 def _cumulative(forecasts: Forecasts) -> Picture:
-    made = forecasts.made()
-    panels = {name: partial(plots.cumulative, found, made.stocks[name].unit) for name, found in made.items()}
+    panels = {}
+    for name, found in forecasts.made().items():
+        stock = forecasts.stocks[name]
+        past = max(found.observed, stock.total.iloc[:-1], key=pd.Series.count)  # hindcasts may cover only recent years
+        panels[name] = partial(plots.cumulative, found, past, stock.unit)
     caption = f"Cumulative probability curves of the {forecasts.season} forecasts, from 1% to 99%."
     return replace(_grid(panels, caption), one_legend=True)
 

@@ -1,6 +1,7 @@
 """Figures in one colour-blind-safe style. Each function draws on the axes given, or on new ones, and returns them."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping
@@ -148,7 +149,8 @@ def finish(ax: Axes, x: str, y: str | None, log: str = "") -> Axes:
     for name, axis, label in (("x", ax.xaxis, x), ("y", ax.yaxis, y)):
         if label is None:
             continue
-        low, high = axis.get_data_interval()
+        is_limited = name == "y" and not ax.get_autoscaley_on()
+        low, high = axis.get_view_interval() if is_limited else axis.get_data_interval()
         cramped = name == "x" and ax.get_position().width < 0.2
         if name in log and 0 < high < np.inf:
             ax.set(**{f"{name}scale": "log"})
@@ -163,7 +165,7 @@ def finish(ax: Axes, x: str, y: str | None, log: str = "") -> Axes:
                 MaxNLocator(
                     3 if name == "x" and ax.get_position().width < 0.14 else 4 if ax.get_position().width < 0.4 else 6,
                     steps=[1, 2, 5, 10],
-                    integer=label.endswith(("year", "Year")),
+                    integer=label.endswith(("year", "Year", "counted")),
                 )
             )
         if label.endswith("(%)"):
@@ -227,11 +229,10 @@ def history(
     _whisker(ax, found.season, bands.iloc[-1].to_numpy())
     if np.isfinite(found.outcome):
         ax.plot(found.season, found.outcome, "x", color=INK, label="Outcome")
-    finish(ax, "Year", unit, "y" * log)
     shown = pd.concat([seen, bands.iloc[-1, 1:-1]]).loc[lambda values: values > 0]
     if len(shown):  # early bands can be wide enough to flatten everything else
         ax.set_ylim((shown.min() / 2, shown.max() * 2) if log else (0, shown.max() * 1.25))
-    return ax
+    return finish(ax, "Year", unit, "y" * log)
 
 
 def headlined(found: Comparison, name: str, unit: str, log: bool = True) -> Axes:
@@ -282,9 +283,9 @@ def against_observed(found: Comparison, ax: Axes | None = None, since: int | Non
     return finish(ax, f"Observed ({unit})", f"Hindcast ({unit})", "xy")
 
 
-def cumulative(found: Comparison, unit: str, ax: Axes | None = None) -> Axes:
+def cumulative(found: Comparison, past: pd.Series, unit: str, ax: Axes | None = None) -> Axes:
     """The season's forecast as a cumulative probability curve, beside the same curve of past years."""
-    ax, past = _new(ax), found.observed[found.observed > 0].sort_values()
+    ax, past = _new(ax), past[past > 0].sort_values()
     shown = (GRID >= 0.01) & (GRID <= 0.99)
     ax.step(past, np.arange(1, len(past) + 1) / len(past), where="post", color="0.5", lw=1, label="Past years")
     ax.plot(found.chosen.values[-1, shown], GRID[shown], color=ORANGE, lw=1.8, label="Forecast")
@@ -313,11 +314,13 @@ def lines(
     table, outside = pd.DataFrame(table), ax is None
     ax = _new(ax, right=1.9 if table.shape[1] > 1 or levels else 0.2)
     has_marks = len(table) < 80 and x.lower().endswith("year")
-    styles = cycle(zip("os^Dv<>PX*", cycle(("-", "--", "-.", ":")), strict=False))
-    for (name, values), (marker, dashes) in zip(table.items(), styles, strict=False):
+    for place, (name, values) in enumerate(table.items()):
+        age = re.fullmatch(r"(?i)age (\d)", str(name))
+        at = (int(age[1]) - 2 if age else place) % 10  # an age looks the same in every figure
+        marker, dashes = "os^Dv<>PX*"[at], ("-", "--", "-.", ":")[at % 4]
         style: dict[str, Any] = {"marker": marker} if has_marks else {"ls": dashes}  # so colour is never the only clue
         label = str(name) if table.shape[1] > 1 else None
-        ax.plot(values.where(values > 0) if log else values, ms=2.6, lw=1.1, label=label, **style)
+        ax.plot(values.where(values > 0) if log else values, ms=2.6, lw=1.1, label=label, color=f"C{at}", **style)
     mark_levels(ax, levels, outside)
     return finish(ax, x, unit, "y" * log)
 

@@ -22,6 +22,7 @@ class Sections(page.Page):
 
     results: Results
     forecasts: dict[str, Comparison]
+    _beaten: dict[str, bool]  # by subject: whether a naive rule did better than the recommended method
 
     def show_status(self, by_stock: Mapping[str, pd.DataFrame]) -> str:
         """Show and archive tables of `field.rapid_status`, and return a sentence on the latest year."""
@@ -68,6 +69,7 @@ class Sections(page.Page):
     ) -> pd.DataFrame:
         """Score the methods' hindcasts on the same stock-years, and return the table."""
         stocks = forecasts.stocks if isinstance(forecasts, Forecasts) else {}
+        is_ensemble = isinstance(forecasts, Forecasts) and forecasts.method == ENSEMBLE
         if isinstance(forecasts, Forecasts):
             if not forecasts:
                 return pd.DataFrame()
@@ -77,6 +79,8 @@ class Sections(page.Page):
             self.lacking(f"There are too few past years to score the forecasts of {subject}.")
             return pd.DataFrame()
         card = scorecard(forecasts, scores, periods, official, stocks)
+        skills = card.loc[card.index[0][0], "skill"] if len(card) else pd.Series([0])
+        self._beaten[subject] = skills.get(ENSEMBLE, skills.iloc[0]) < 0 if is_ensemble else skills.iloc[0] < 0
         guide = (
             " Log error is the mean of |ln(forecast / observed)|, and bias the same with its sign. The interval "
             "score also charges for width; lower is better. Skill is the share of the naive rule's error saved. The "

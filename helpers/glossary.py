@@ -1,0 +1,43 @@
+"""What the codes and model names in a table mean. A report gives each below the first table that has it."""
+
+CODES = {
+    "LLY": "like last year",
+    "3YRA": "the mean of the last three years, on a log or logit scale",
+    "5YRA": "the mean of the last five years, on a log or logit scale",
+    "nYRA": "the mean of all years, on a log or logit scale",
+    "RAT1": "last year's trend, carried on",
+    "RAT3": "the last three years' trend, carried on",
+    "R/S": "recruits per spawner",
+    "R/EFS": "recruits per effective female spawner",
+    "naive 3": "the plain mean of the last three years",
+    "naive 5": "the plain mean of the last five years",
+    "Model 1": "older fish from their younger siblings' terminal return",
+    "Model 2": "older fish from their younger siblings' terminal return plus deaths at sea",
+    "ensemble": "a weighted mean of several models",
+    "kalman": "with a productivity or level that drifts",
+    "ar1": "the Ricker curve, with runs of good and bad broods",
+    "CPUE": "catch per unit of effort",
+    "pHat": "the hatchery share of the spawners",
+    "AABM": "fisheries managed by the abundance of all stocks together",
+    "ISBM": "fisheries managed by the status of single stocks",
+    "NWVI": "northwest Vancouver Island",
+    "SWVI": "southwest Vancouver Island",
+    "MRE": "mean error, as forecast less observed",
+    "MAD": "mean absolute error",
+    "RMSE": "root mean square error",
+    "MPE": "mean percentage error",
+    "MAPE": "mean absolute percentage error",
+    "MASE": "MAD over the mean change from year to year",
+}
+# These are common words too, so they are explained only where they fill a cell.
+MODELS = {
+    "brood": "one model of all ages and years, with survival that drifts",
+    "power": "returns as a power of the spawners",
+    "ricker": "returns per spawner that fall as spawners rise",
+    "larkin": "the Ricker model, with the three broods before as competitors",
+    "cycle line": "the geometric mean of the last two returns on the same cycle line",
+    "sibling": "from the same brood's return a year earlier",
+    "simple sibling": "a multiple of the same brood's return a year earlier",
+    "log-power sibling": "a power of the same brood's return a year earlier",
+    "best by age": "the sum of each age's best model",
+}
