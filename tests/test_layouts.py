@@ -202,7 +202,7 @@ def test_other_tables_that_people_keep(text, expected, tmp_path):
 @pytest.mark.parametrize(
     ("text", "doubt", "expected"),
     [
-        (lines("Year,ETS,TR", lambda y, r: f"{y},{r},{r // 2}"), "no column is plainly a return", [4700]),
+        (lines("Year,XR,TR", lambda y, r: f"{y},{r},{r // 2}"), "no column is plainly a return", [4700]),
         (lines("Year,Esc,Catch,Dipnet", lambda y, r: f"{y},{r - y - 400},400,{y}"), "Dipnet looks like fish", [4700]),
         (lines("Year,Wild run,Hatchery run", lambda y, r: f"{y},{r},{y}"), "more than one column could be", [4700]),
         (lines("Year,Origin,Run", lambda y, r: f"{y},a,{r}\n{y},b,{r // 10}"), "differ in Origin", [4700, 470]),

@@ -87,6 +87,7 @@ FLOW = [
     "parameters",
     "distributions",
     "formats",
+    "glossary",
     "markup",
     "stocks",
 ]

@@ -16,7 +16,7 @@ _WORDS = {
     "other": r"cv|sd|se|var|variance|log|ln|logit|rates?|taux|er|exploitation|ms|survival|survie|per|rps|rs|ratio|yield"
     r"|lower|upper|lwr|upr|[lu]c[li]|ci|goals?|targets?|forecast\w*|prevision|predict\w*|expected|smolts?"
     r"|fry|juv\w*|eggs?|sources?|comments?|notes?|remarks?|method|quality|efn|weight|length|fecundity"
-    r"|exp|expansion|releases?|error|type"
+    r"|exp|expansion|releases?|error"
     r"|temp\w*|sst|pdo|npgo|enso|oni|flow|discharge|salinity|precip\w*|effort|cpue|coverage|residuals?|productivity"
     r"|min|max|moving|rolling|trend|cyc|cycle|[ms]sy|smsy|sgen|phos|phat|mortality|day|week|month|timing|entry|efs|eff",
     "spawners": r"spawn\w*|spwn\w*|spn|sp|esc|escp|escap\w*|geniteurs?|reproducteurs?|echappees?|echappement|parents?"
@@ -80,6 +80,7 @@ _EXACT = {
     "conservation unit": "stock",
     "cours d eau": "stock",
     "data": "other",
+    "run type": "other",
 } | _FLAGS
 _POWERS = {
     6: r"millions?|(?<=\()m(?=\))|1[, ]?000[, ]?000|10\^6|1e\+?0?6",

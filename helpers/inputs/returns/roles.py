@@ -28,7 +28,7 @@ PLAIN = (
     "incomplete",
 )
 MEANINGS = (*PLAIN, "return", "run", "recruits", "spawners", "catch", "one_stock", "ignore", "age_4", "cov_NAME")
-LABELS = re.compile(r"(?i)([\W_]id|^id|^area|^district|^region)$")  # numbers that count nothing
+LABELS = re.compile(r"(?i)([\W_]id|^id|^area|^district|^region|year|yr)$")  # numbers that count nothing
 PERCENTILES = {2.5, 5, 10, 20, 25, 50, 75, 80, 90, 95, 97.5, 975, 99}
 
 
@@ -207,14 +207,10 @@ class Roles:
         """The columns that hold something, and were not taken for anything."""
         return [at for at in self.meanings if at not in self.used and (self.heading(at) or self._is_filled(at))]
 
-    def _is_years(self, at: int) -> bool:
-        steps = self.values.numbers(at).dropna().diff()
-        return all(map(year_in, filter(text_of, self.sheet.column(at)))) and steps.abs().median() <= 2
-
     def strangers(self) -> list[int]:
         """The unused columns of numbers whose headings say nothing that we know."""
         unknown = [at for at in self.unused() if self.meanings[at].role in ("", "jacks", "stock") and self.heading(at)]
-        unknown = [at for at in unknown if not self._is_years(at) and not LABELS.search(self.heading(at))]
+        unknown = [at for at in unknown if not LABELS.search(self.heading(at))]
         return [at for at in unknown if self.values.numbers(at).count() > 0 and self.values.numbers(at).min() >= 0]
 
 
