@@ -116,3 +116,60 @@ def test_thousands_with_decimals_are_doubted(read):
 def test_any_row_of_statistics_after_an_average_is_passed_over(read):
     stock, _ = read({"Year": [*YEARS, "Average", "No. of years"], "Return": [*RUN, 20_000, 20]})
     assert stock.total.dropna().tolist() == RUN.tolist()
+
+
+@pytest.mark.parametrize("part", ["Inriver Abundance", "Hatchery Return"])
+def test_a_part_of_the_run_is_no_broods_recruits(part, read):
+    stock, _ = read({"Year": YEARS, part: SPAWNERS + JACKS, "Escapement": SPAWNERS, "Total Run": RUN})
+    assert stock.broods["recruits"].count() == 0
+
+
+def test_recruits_that_are_spawners_expanded_by_a_rate_are_the_years_run(read):
+    stock, _ = read({"SpawnYear": YEARS, "Spawners": SPAWNERS, "HarvestRate": CATCH / RUN, "Recruits": RUN})
+    assert (stock.quantity, stock.season) == ("return", 2020)
+
+
+def test_brood_totals_that_fall_away_are_doubted_and_their_zeros_are_gaps(read):
+    recruits = np.roll(RUN, -4) * np.r_[np.ones(16), 0.05, 0, 0, 0]
+    table = {"Year": YEARS, "Escapement": SPAWNERS, "Total Run": RUN, "Brood Return": recruits.round()}
+    stock, doubts = read(table)
+    assert stock.broods["recruits"].last_valid_index() == 2016
+    assert "The last brood (2016) has far fewer" in doubts
+
+
+def test_an_inriver_run_is_doubted_as_the_whole(read):
+    table = {"Year": YEARS, "Escapement": SPAWNERS, "Inriver Run": RUN, "Marine Harvest": JACKS, "River Harvest": CATCH}
+    assert read(table)[1].endswith("columns: {'Inriver Run': 'ignore'}")
+    assert read(table, {"Inriver Run": "ignore"})[0].total[2019] == RUN[-1] + JACKS[-1]
+
+
+def test_a_run_or_an_escapement_is_known_by_its_sum(read):
+    stock, _ = read({"year": YEARS, "Hm": JACKS, "Hr": CATCH, "S": SPAWNERS, "N": RUN + JACKS, **aged("p{}", 100)})
+    assert (stock.quantity, stock.total[2019]) == ("return", approx(RUN[-1] + JACKS[-1]))
+    stock, _ = read({"Year": YEARS, "TE": SPAWNERS, "Total Harvest": CATCH, "Total Run": RUN})
+    assert stock["spawners"][2019] == SPAWNERS[-1]
+
+
+def test_fish_of_other_ages_are_in_the_return(read):
+    stock, _ = read({"Return Year": YEARS, **aged("Age {}", RUN), "Other": JACKS})
+    assert stock.total[2019] == approx(RUN[-1] + JACKS[-1], abs=2)
+
+
+def test_years_as_rs_row_names(read):
+    assert read({"": YEARS, **aged("X{}", RUN), "Total": RUN})[0].by_age[4][2019] == approx(RUN[-1] / 2, abs=1)
+
+
+def test_measures_in_rows_are_never_added(read):
+    wide = pd.DataFrame({"year": YEARS, "Spawners": SPAWNERS, "Catch": CATCH, "Total run": RUN})
+    assert read(wide.melt("year", var_name="parameter", value_name="datavalue"))[0].total[2019] == RUN[-1]
+    with pytest.raises(InputError, match="parameter says what each row measures"):
+        read(wide.melt("year", var_name="parameter", value_name="xyz"))
+
+
+@pytest.mark.parametrize("total", ["Coast Total", "Area Total Run"])
+def test_rivers_across_beside_their_total(total, tmp_path):
+    table = pd.DataFrame({"Year": YEARS, "Queets": SPAWNERS, "Hoh": CATCH, total: RUN})
+    assert Stocks(saved(table, tmp_path)).column("returns").loc[2019].to_dict() == {
+        "Queets": SPAWNERS[-1],
+        "Hoh": CATCH[-1],
+    }

@@ -20,7 +20,8 @@ _NO_NAME = re.compile(
     r"|summary|notes?|read ?me|v\d+|\d{4})\b"
 )
 _PLACE = re.compile(r"(?i)\b(river|creek|lake|inlet|sound|bay|arm|slough|rivière|ruisseau|lac|r|cr|ck|lk)\b")
-_VALUE = ("value", "count", "number", "estimate", "n", "fish", "amount", "valeur", "nombre")
+_KEYS = ("stock", "species", "group", "age")
+_VALUE = ("value", "datavalue", "val", "count", "number", "estimate", "n", "fish", "amount", "valeur", "nombre")
 
 
 def is_name(text: str) -> bool:
@@ -66,7 +67,11 @@ def _has_stock(table: Sheet) -> bool:
 
 def _stocks_sheets(tables: list[Sheet], path: Path) -> list[Sheet]:
     """The sheets that are each one stock's. If they are not plainly so, the user must pick one."""
-    named = [table for table in tables if is_name(table.name) or re.fullmatch(r"(?i)(area|stock) ?\d+", table.name)]
+    named = [
+        table
+        for table in tables
+        if is_name(re.sub(r"(?i)^(upper|lower) ", "", table.name)) or re.fullmatch(r"(?i)(area|stock) ?\d+", table.name)
+    ]
     numbers = [repr([row.cells for row in table.rows[:5]]) for table in named]
     if len(named) < 2 or len(set(numbers)) < len(named):
         names = [table.name for table in tables]
@@ -131,7 +136,7 @@ def _by_label(table: Sheet) -> Sheet:
         labels = list(dict.fromkeys(map(text_of, table.column(at))))
         if not any(meaning(label).role in FISH for label in labels) or meaning(table.headings[at].text).role:
             continue
-        keys = [key for key, each in enumerate(table.headings) if meaning(each.text).role in (*YEARS, "stock", "age")]
+        keys = [key for key, each in enumerate(table.headings) if meaning(each.text).role in (*YEARS, *_KEYS)]
         spread: dict[tuple, Row] = {}
         for row in table.rows:
             key = tuple(row.cells[each] for each in keys)
@@ -196,7 +201,7 @@ def _owned_columns(table: Sheet, answers: Answers, measure: str, knows: Knows) -
 
     names = {at: pair[0] for at, pair in split.items() if pair[0] and not pair[1]}
     others = [meaning(table.headings[at].text) for at in counts if at not in names]
-    if any(each.role not in ("total", "cov") or each.age for each in others):
+    if any(each.age or not (each.role in ("total", "cov") or (each.role == "run" and each.whole)) for each in others):
         return {}
     are_names = all(name[0].isupper() and "_" not in name for name in names.values())
     if any(_PLACE.search(name) for name in names.values()) or (len(names) > 1 and are_names and not _are_codes(names)):
@@ -210,7 +215,7 @@ def _owned_columns(table: Sheet, answers: Answers, measure: str, knows: Knows) -
 
 def _are_codes(names: dict[int, str]) -> bool:
     """Short capitals, such as ETS and TR, are as likely to be measures as stocks."""
-    return any(len(name) < 4 or name.isupper() for name in names.values())
+    return any(len(name) < 3 or name.isupper() or name.lower() in ("esc", "rec") for name in names.values())
 
 
 def _is_counts(cells: list[Any]) -> bool:

@@ -25,7 +25,7 @@ _WORDS = {
     "run": r"runs?|runsize|trs|remontes?|montaisons?",
     "return": r"return\w*|rtrn|ret|retours?",
     "catch": r"catch\w*|harv\w*|prises?|captures?|landings?|recolte|commercial|sport|recreational|subsistence|fsc|troll"
-    r"|gillnet|seine|broodstock|removals?|personal|tribal|treaty|ceremonial",
+    r"|gillnet|seine|broodstock|removals?|essr|personal|tribal|treaty|ceremonial",
     "jacks": r"jacks?",
     "total": r"total[a-e]?|totals|tot|ttl|abundance|abondance|adults?|adultes?|all",
     "stock": r"stocks?|stk|cu|cunm|population|pop|river|riviere|creek|ruisseau|stream"
@@ -136,6 +136,11 @@ def says_percent(text: str) -> bool:
     return "%" in text or bool({"pct", "percent", "percentage", "pourcentage"} & set(words_of(text)))
 
 
+def says_harvest_rate(text: str) -> bool:
+    words = set(words_of(text))
+    return bool(words & {"er", "exploitation"} or ("rate" in words and words & {"harvest", "f"}))
+
+
 @lru_cache(4096)
 def meaning(heading: str) -> Meaning:
     """What the heading suggests."""
@@ -162,7 +167,7 @@ def meaning(heading: str) -> Meaning:
         rest += [word for word, each in zip(words, roles, strict=True) if each == "stock" and word != "stock"]
     kinds = tuple(word for word in rest if word in _KINDS_OF_FISH)
     unknown = tuple(word for word in rest if word not in kinds)
-    return Meaning(role, "total" in roles, kinds, unknown, age, of_brood)
+    return Meaning(role, "total" in roles or bool({"annual", "yearly"} & set(words)), kinds, unknown, age, of_brood)
 
 
 def _without_age(text: str) -> tuple[str, str]:

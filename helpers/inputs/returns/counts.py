@@ -13,7 +13,7 @@ from helpers.inputs.returns.roles import Roles
 from helpers.inputs.returns.rows import COUNT, LABEL, NO_AGE, Rows, classes_of, tell_apart
 from helpers.inputs.schema import Column, tidy_name
 from helpers.inputs.tables.common import COVARIATES, PREDICTORS
-from helpers.inputs.vocabulary import FISH, TOTALS, says_percent, words_of
+from helpers.inputs.vocabulary import FISH, TOTALS, says_harvest_rate, says_percent, words_of
 
 KEYS = ["stock", "year"]
 NUMBER = Column("", "number", "")
@@ -43,6 +43,7 @@ class Counts:
     groups: pd.DataFrame
     parents: pd.Series | None = None  # spawners that were given beside their offspring, by stock and brood year
     strangers: dict[int, pd.Series] = field(default_factory=dict)
+    rates: dict[int, pd.Series] = field(default_factory=dict)  # of harvest, which only test a reading
 
 
 def gather(roles: Roles, rows: Rows) -> Counts:
@@ -88,6 +89,9 @@ def gather(roles: Roles, rows: Rows) -> Counts:
     for at in roles.strangers():
         if not any(at in each.columns for each in counts.sets):
             counts.strangers[at] = _summed(values.numbers(at), keys)
+    for at in roles.unused():
+        if says_harvest_rate(roles.heading(at)) and not in_rows:
+            counts.rates[at] = _summed(values.numbers(at), keys)
     return counts
 
 
@@ -108,7 +112,7 @@ def _doubt_flagged_corner(roles: Roles, at: int, flagged: pd.DataFrame, keys: pd
     if (latest > 0).any(axis=None) and roles.meanings[at].role != "flag":
         heading, meant = roles.heading(at), "complete" if roles.meanings[at].role == "use" else "incomplete"
         roles.values.doubts.append(
-            f"{heading} leaves out the latest rows with their fish, so the season is earlier than it could be. "
+            f"{heading} leaves out the latest rows with their fish, so the forecast has less to go on. "
             f"If it marks them only as unfinished, set {roles.values.answers.line({heading: meant})}"
         )
 

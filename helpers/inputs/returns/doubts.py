@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from helpers.inputs import checks
@@ -9,8 +10,9 @@ from helpers.inputs.cells import text_of
 from helpers.inputs.returns.counts import KEYS
 from helpers.inputs.returns.roles import Roles
 from helpers.inputs.sheets import some
-from helpers.inputs.vocabulary import words_of
+from helpers.inputs.vocabulary import says_harvest_rate, words_of
 
+LONGEST_WAIT = 5  # years after which a brood is all but complete
 UNFINISHED = re.compile(r"(?i)\b(incomplete?|partial|partiel\w*)\b")
 
 
@@ -31,6 +33,27 @@ def of_the_whole(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
             )
 
 
+def of_last_broods(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
+    """Doubt brood totals that fall away at the end, as a sum over the ages that have returned so far does."""
+    column = "return" if quantity == "recruits" else "recruits"
+    if column not in frame:
+        return
+    doubtful = []
+    for stock, rows in frame[frame["age"].isna()].fillna({"stock": ""}).set_index("year").groupby("stock"):
+        per_spawner = (rows[column] / rows["spawners"]).loc[lambda each: (each > 0) & (each < np.inf)].sort_index()
+        if len(per_spawner) < 10:
+            continue
+        last, counted = per_spawner.index[-1], rows["spawners"].dropna().index.max()
+        is_low = per_spawner.iloc[-1] < 0.5 * per_spawner.iloc[:-3].min()
+        if is_low and counted - last < LONGEST_WAIT:
+            doubtful.append(f"{stock} {last}".strip())
+    if doubtful:
+        roles.values.doubts.append(
+            f"The last brood ({some(doubtful)}) has far fewer recruits per spawner than any before. If it or earlier "
+            "ones are still returning, blank their totals, or mark them 0 in a column called complete."
+        )
+
+
 def of_unused_columns(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
     """Doubt a reading that passes over a column which would change the answer."""
     values, has_ages = roles.values, frame["age"].notna().any()
@@ -38,8 +61,7 @@ def of_unused_columns(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
         heading, words = roles.heading(at), set(words_of(roles.heading(at)))
         if roles.meanings[at].stated:
             continue
-        is_rate = words & {"er", "exploitation"} or ("rate" in words and words & {"harvest", "f"})
-        if is_rate and quantity == "escapement":
+        if says_harvest_rate(heading) and quantity == "escapement":
             fix = "For the whole run, add a column of returns: escapement / (1 - rate)."
             values.doubts.append(f"{heading} was not used, so the forecast is of escapement. {fix}")
         is_females = "efs" in words or {"effective", "female"} <= words or {"effective", "females"} <= words

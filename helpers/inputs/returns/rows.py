@@ -10,11 +10,12 @@ from helpers.inputs.ages import OLDEST_SALMON, UNKNOWN, AgeClass, UnclearAgesErr
 from helpers.inputs.cells import is_number, text_of
 from helpers.inputs.returns.roles import Roles
 from helpers.inputs.schema import Column, plain
-from helpers.inputs.vocabulary import meaning
+from helpers.inputs.vocabulary import FISH, meaning
 
 TEXT, YEAR, COUNT = (Column("", kind, "", kind == "text") for kind in ("text", "year", "count"))
 LABEL = Column("", "text", "", required=False)
 ALL_AGES = ("total", "totals", "all", "allages", "sum", "tous")
+PLACES = ("region", "subregion", "smu")  # columns that tell stocks apart, where nothing else does
 NO_AGE = 0
 
 
@@ -164,8 +165,11 @@ def tell_apart(roles: Roles, rows: Rows, numbers: pd.DataFrame) -> None:
                 and labels.nunique() <= len(labels) / 3
                 and not keys.assign(_=labels).duplicated().any()
             ):
-                if roles.meanings[at].role not in ("species", "stock", "stock_id"):
-                    heading = roles.heading(at)
+                heading = roles.heading(at)
+                if len({meaning(label).role for label in labels.unique()} & {*FISH}) > 1:
+                    fix = "Head the column of numbers Value, or give each measure a column of its own."
+                    raise roles.question(f"{heading} says what each row measures. {fix}")
+                if roles.meanings[at].role not in ("species", "stock", "stock_id") and plain(heading) not in PLACES:
                     named = dict.fromkeys(map(roles.heading, roles.stocks()), "stock")
                     add = ("their fish are to be added", {heading: "part"})
                     apart = ("each is a stock to forecast", named | {heading: "stock"})

@@ -1,7 +1,7 @@
 """Reading any table of returns into the tidy one: a row for each stock, year of return and age."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,9 +13,10 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inputs import checks
 from helpers.inputs.answers import Answers
+from helpers.inputs.cells import year_in
 from helpers.inputs.reader import read
 from helpers.inputs.reading import Reading, stand_in_name
-from helpers.inputs.returns import doubts
+from helpers.inputs.returns import doubts, identities
 from helpers.inputs.returns import roles as proposing
 from helpers.inputs.returns.counts import KEYS, Counts, gather
 from helpers.inputs.returns.roles import Roles
@@ -24,7 +25,7 @@ from helpers.inputs.returns.totals import Returns, settle
 from helpers.inputs.returns.years import are_broods
 from helpers.inputs.schema import OLDEST_AGE, plain, typed
 from helpers.inputs.shapes import one_table
-from helpers.inputs.sheets import Sheet
+from helpers.inputs.sheets import Heading, Sheet
 from helpers.inputs.tables.any_stock import ANY_STOCK, COUNTING, STATE_SPACE
 from helpers.inputs.tables.common import optional
 from helpers.inputs.values import Values, unit_name
@@ -41,6 +42,7 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     for line in table.title:
         if (held := re.match(r"Keep this line: the return column holds ([a-z ]+),", line)) is not None:
             return _as_titled(path, sheet, answers, codes, held[1].replace(" ", "_"))
+    _head_row_names(table, knows)
     if _is_state_space(table, answers):
         return _as_state_space(path, sheet, answers, codes)
     meanings = {at: proposing.propose(heading, answers) for at, heading in enumerate(table.headings)}
@@ -54,6 +56,7 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     season = _season(roles)
     rows = read_rows(roles)
     counts = gather(roles, rows)
+    identities.recognise(roles, counts)
     returns = settle(roles, counts)
     by_brood = are_broods(roles, rows, counts, returns, path.stem)
     _blank_unreturned(roles, returns, by_brood)
@@ -73,11 +76,20 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
 
     frame = typed(frame.replace({"stock": {"": None}}), ANY_STOCK)
     doubts.of_the_whole(roles, frame, facts["quantity"])
+    doubts.of_last_broods(roles, frame, facts["quantity"])
     doubts.of_unused_columns(roles, frame, facts["quantity"])
     unit = " and ".join(unit_name(power) for power in sorted(roles.values.powers)) or "fish"
     reading = Reading.of(frame, table, _layout(returns, by_brood, bool(rows.notation)), unit, roles.values.doubts)
     reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood)
     return reading
+
+
+def _head_row_names(table: Sheet, knows: Callable[[str], str]) -> None:
+    """R writes years that are row names in a first column with no heading."""
+    has_years = any(knows(heading.text) in YEARS for heading in table.headings if heading.parts)
+    if not has_years and table.rows and not table.headings[0].parts and all(map(year_in, table.column(0))):
+        table.headings[0] = Heading(("Year",))
+        table.notes.append("The first column has no heading, and is called Year here.")
 
 
 def tidy_title(quantity: str) -> str:
@@ -138,6 +150,8 @@ def _blank_unreturned(roles: Roles, returns: Returns, by_brood: bool) -> None:
         returns.ages = checks.by_stock(returns.ages, checks.without_unreturned if by_brood else _without_last_zeros)
     if returns.total is not None:
         returns.total = checks.by_stock(returns.total.to_frame(), _without_last_zeros).iloc[:, 0]
+    if returns.other is not None:
+        returns.other = checks.by_stock(returns.other.to_frame(), _without_last_zeros).iloc[:, 0]
     after = [each for each in (returns.ages, returns.total) if each is not None]
     if any(np.sum(old.count()) > np.sum(new.count()) for old, new in zip(before, after, strict=True)):
         roles.sheet.notes.append(

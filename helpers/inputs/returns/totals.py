@@ -1,5 +1,6 @@
 """Step 4: test the ages against their totals, and settle what the return is."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,10 +9,13 @@ import pandas as pd
 from helpers.inputs import checks
 from helpers.inputs.ages import UNKNOWN
 from helpers.inputs.returns.counts import AgeSet, Counts, ratio
+from helpers.inputs.returns.identities import is_spawners_expanded
 from helpers.inputs.returns.roles import Roles
+from helpers.inputs.schema import plain
 from helpers.inputs.vocabulary import TOTALS, meaning
 
 CLOSE = 0.1  # ages within this fraction of a total are that total's
+OTHER_AGES = re.compile(r"(ages?)?(others?|autres?|unaged|unknown)(ages?|ageclasses)?")
 PLAINLY_SAMPLES = ("sample", "samples", "sampled", "aged")
 SAMPLES = ("a", "n", "x", *PLAINLY_SAMPLES)
 
@@ -59,12 +63,36 @@ def settle(roles: Roles, counts: Counts) -> Returns:
             {"return", "recruits"},
             {"run", "total"},
         )
-        if (is_pair or returns.total is None) and returns.other is None and not _agree(totals[role], whole):
+        is_second = (is_pair or returns.total is None) and returns.other is None and not _agree(totals[role], whole)
+        if is_second and (role == "run" or _could_be_broods(roles, counts, role, whole)):
             returns.other = totals[role].rename(role)
     if {"catch", "spawners"} <= set(yearly):
         returns.is_yearly |= _agree(yearly["catch"] + yearly["spawners"], whole)
+        _doubt_part_of_run(roles, returns, whole, yearly["catch"] + yearly["spawners"])
+    returns.is_yearly |= is_spawners_expanded(roles, counts, whole)
     checks.check_scale(roles.values, whole)
     return returns
+
+
+def _could_be_broods(roles: Roles, counts: Counts, role: str, whole: pd.Series) -> bool:
+    """Whether a second total could be each brood's recruits, and not some part of the year's run."""
+    said, fish = roles.meanings[counts.sources[role][0]], counts.yearly[role]
+    if said.stated or said.of_brood or role == "recruits":
+        return True
+    last, last_run = (each[each > 0].index.get_level_values("year").max() for each in (fish, whole))
+    return not (said.kinds or said.unknown) and bool(last < last_run)  # the last run's offspring cannot be back
+
+
+def _doubt_part_of_run(roles: Roles, returns: Returns, whole: pd.Series, added: pd.Series) -> None:
+    """An in-river or terminal run leaves out the catch before it."""
+    if returns.column is None or returns.role == "recruits" or roles.meanings[returns.column].stated:
+        return
+    if (share := ratio(whole, added)) < 0.97 and ((whole <= added) | (whole + added).isna()).mean() > 0.95:
+        heading = roles.heading(returns.column)
+        roles.values.doubts.append(
+            f"{heading} is only {share:.0%} of catch plus escapement, so benchmarks from it will be wrong. To "
+            f"forecast their sum, set {roles.values.answers.line({heading: 'ignore'})}"
+        )
 
 
 def _split_catch_and_escapement(roles: Roles, counts: Counts) -> None:
@@ -148,6 +176,7 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
         totals = {"run": yearly["catch"] + yearly["spawners"]}
         roles.used |= dict.fromkeys(counts.sources["catch"], "catch")
     classes = _with_jacks(roles, counts, chosen, totals)
+    classes = _with_other_ages(roles, counts, chosen, classes, totals)
     sums = classes.sum(axis=1, min_count=1)
     role = min(totals, key=lambda role: _distance(sums, totals[role]), default="")
     if chosen.in_percent and "recruits" in totals and chosen.role == "recruits":
@@ -166,6 +195,7 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
     if chosen.in_percent or is_sample:
         if total is None and "spawners" in yearly and "catch" not in yearly:
             total, role, holds = yearly["spawners"], "spawners", "escapement"
+            _check_no_other_fish(roles, counts, total, "return", least=1)
         if total is None:
             raise _no_total(roles, counts, f"{names} are {'shares' if chosen.in_percent else 'samples'}")
         whole = 100 if sums.median() > 1.5 else 1
@@ -196,6 +226,10 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
         ages = ("the ages are wrong", dict.fromkeys(map(roles.heading, chosen.columns), "ignore"))
         wrong = (f"{total_name} is not their total", {total_name: "ignore"})
         raise roles.question(f"the ages ({names}) add up to {share:.1f} times {total_name}.", ages, wrong)
+    elif share < 0.98:
+        roles.values.doubts.append(
+            f"The ages ({names}) are {share:.0%} of {total_name}. Their sum is what is forecast."
+        )
     elif total is None:
         _check_no_hidden_total(roles, counts, sums, chosen)
     classes = _with_zeros(classes, chosen.dashes, total)
@@ -265,6 +299,20 @@ def _with_jacks(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, 
                 (f"they are age {youngest}", {heading: f"age_{youngest}"}),
             )
             raise roles.question(f"{heading} has no age.", *options)
+    return classes
+
+
+def _with_other_ages(
+    roles: Roles, counts: Counts, chosen: AgeSet, classes: pd.DataFrame, totals: dict[str, pd.Series]
+) -> pd.DataFrame:
+    """The classes, with a column of fish of other or unknown ages shared among them in proportion."""
+    sums = classes.sum(axis=1, min_count=1)
+    if chosen.in_percent or any(_agree(sums, total, 0.002) for total in totals.values()):
+        return classes
+    for at in [at for at in counts.strangers if OTHER_AGES.fullmatch(plain(roles.heading(at)))][:1]:
+        others = counts.strangers.pop(at).fillna(0) * 10 ** roles.values.fish_power(at)
+        roles.used[at] = "fish shared among the ages"
+        return classes.mul(1 + others / sums.where(sums > 0, np.inf), axis=0)
     return classes
 
 
@@ -341,13 +389,13 @@ def _from_totals(roles: Roles, counts: Counts, totals: dict[str, pd.Series]) -> 
     return Returns(yearly["spawners"], "spawners", holds="escapement", is_yearly=True)
 
 
-def _check_no_other_fish(roles: Roles, counts: Counts, so_far: pd.Series, likeliest: str) -> None:
+def _check_no_other_fish(roles: Roles, counts: Counts, so_far: pd.Series, likeliest: str, least: float = 0.02) -> None:
     """Before a return is made of parts, ask about any unknown column that could be fish."""
     for at, numbers in counts.strangers.items():
         heading = roles.heading(at)
         if _agree(numbers, so_far):
             roles.used[at] = "total"
-        elif ratio(numbers, so_far) > 0.02 and numbers.nunique() > 2 and roles.meanings[at].role != "jacks":
+        elif ratio(numbers, so_far) > least and numbers.nunique() > 2 and roles.meanings[at].role != "jacks":
             things = {
                 "ignore": "none of these",
                 "return": "the year's whole return",

@@ -140,7 +140,8 @@ class _Signs:
         """Some tables call a year's run by age its recruits."""
         is_borne_out = self.corner() or len(self.below) or self.waiting() or self.returns.ages is None
         later = max(self.likeness(lag) for lag in range(2, 7))
-        if not is_borne_out and self.likeness(0) > later:
+        is_in_step = self.likeness(0) > 0.9 and not (self.corner() or len(self.below) or self.waiting())
+        if (is_in_step or not is_borne_out) and self.likeness(0) > later:
             doubt = "the headings say recruits, but the fish go with their own row's spawners, as a year's run does."
             raise self.question(doubt, likelier="return")
         return True
