@@ -172,3 +172,14 @@ def test_list_says_how_far_the_data_truly_reach(public, capsys):
         assert frame.filter(regex="year$").max().item() == int(row["last_year"]), row
     main(["list"])
     assert capsys.readouterr().out.count("To go further") == len(workspace.REPORTS)
+
+
+def test_public_data_keep_their_credit_and_notes_year_after_year(public, run, tmp_path):
+    notebook = run("central_coast", "2026")
+    first = notebook.report.inputs.sources["coho_exploitation"]
+    for year in ("one", "two"):
+        made = prepare(archived(notebook, tmp_path / year), tmp_path / year / "next")
+        notebook = carried_on(made, tmp_path / year / "next", season=2026)
+    last = notebook.report.inputs.sources["coho_exploitation"]
+    assert last.credit == f"The analyst's file inputs.xlsx; {first.credit}"
+    assert sum(note.endswith(first.notes[0]) for note in last.notes) == 1

@@ -18,7 +18,7 @@ from helpers import workspace
 from helpers.archive import runs, workbook
 from helpers.archive.plan import declared, meanings
 from helpers.errors import InputError
-from helpers.inputs import due
+from helpers.inputs import carried, due
 from helpers.inputs.covariates import kept_name
 from helpers.inputs.loading import Inputs, restore
 from helpers.inputs.origins import split_sheet
@@ -111,7 +111,8 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
             sheet.cell(row + len(title) + 2, column + 1).fill = YELLOW
         to_fill[name] = int(marked.sum(axis=None))
         about.append([name, to_fill[name], TABLES[name].meaning.replace("`", ""), source.origin, source.credit])
-        about += [["", None, note, "", ""] for note in source.notes if source.origin != "user"]
+        notes = [note for note in source.notes if source.origin != "user" or note.startswith(carried.EARLIER)]
+        about += [["", None, note, "", ""] for note in notes]
 
     title = [
         f"The input tables for {season}. Type the new numbers into the yellow cells.",
@@ -119,8 +120,8 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
         "Filter a column by colour to see only its yellow cells.",
     ]
     title[:0] = [runs.BANNER] * (inputs.origin == "simulated")
-    guide = pd.DataFrame(about, columns=["sheet", "yellow cells", "holds", "kind", "source"])
-    for row in workbook.add_table(book, "Read me", guide, title).iter_rows(min_row=len(title) + 2):
+    guide = pd.DataFrame(about, columns=carried.HEADINGS)
+    for row in workbook.add_table(book, carried.GUIDE, guide, title).iter_rows(min_row=len(title) + 2):
         for cell in row:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
     book.move_sheet("Read me", -len(inputs.sources))

@@ -13,6 +13,7 @@ from helpers.errors import InputError, raise_all, suggest
 from helpers.inputs import origins
 from helpers.inputs.answers import Answers
 from helpers.inputs.any_table import read_table
+from helpers.inputs.carried import OWN_FILE, carried
 from helpers.inputs.due import without_blank_years
 from helpers.inputs.files import unguard, write_csv
 from helpers.inputs.one_stock import rows_by_stock
@@ -147,7 +148,9 @@ def _load(inputs: Inputs, name: str, source: str, missing_codes: Iterable[object
         reading = read_table(path, sheet, answers if own else Answers(table=name), missing_codes)
         frame = reading.frame if name == "data" else without_blank_years(reading.frame, TABLES[name])
         if own:
-            described = Source("user", f"The analyst's file {path.name}", reading.remarks(), reading.facts)
+            credits, notes = carried(path, sheet)
+            credit = "; ".join([f"{OWN_FILE} {path.name}", *credits])
+            described = Source("user", credit, [*reading.remarks(), *notes], reading.facts)
             inputs.originals[name], inputs.readings[name] = path, reading
         else:
             described = Source("published", reading.title[0], reading.title[1:], reading.facts)
