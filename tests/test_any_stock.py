@@ -182,3 +182,18 @@ def test_other_tools_files_run_unchanged(name, season, benchmarks, peers):
     past = ours.total.observed
     assert ours.stocks.season == season and past.min() / 2 < ours.total.forecast < past.max() * 2
     assert ("smsy" in set(forecast_rows(ours)["quantity"])) == benchmarks
+
+
+@pytest.mark.parametrize("year", [2010, 2015])
+def test_a_year_that_is_left_out_cannot_move_the_forecast(year, forecast):
+    tenfold = returns()
+    tenfold.loc[tenfold["year"] == year, "return"] *= 10
+    first, second = (forecast(frame, left_out=[year]) for frame in (returns(), tenfold))
+    assert second.total.chosen.quantiles().iloc[-1].tolist() == approx(first.total.chosen.quantiles().iloc[-1].tolist())
+    assert f"The analyst left out {year} for Creek" in first.html
+
+
+def test_a_pinned_model_is_not_explained_by_evidence_that_it_does_not_use(forecast, clean):
+    pinned = forecast(returns(), model="nYRA")
+    assert (len(pinned.reasons), len(clean.reasons)) == (0, 1)
+    assert "The model has changed from ensemble, whose forecast for 2015 was" in pinned.html

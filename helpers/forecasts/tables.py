@@ -41,9 +41,12 @@ def since_last_year(found: Comparison, name: str) -> str:
     year, last, write = seen.index[-1], seen.iloc[-1], writer(found.chosen)
     said = f"{name}: {write(found.forecast)}, against {write(last)} in {year} ({_change(found.forecast / last)})."
     hindcast, before = found.chosen.median[year], found.choice[year]
-    if hindcast > 0:
+    if hindcast > 0 and before == found.best:
         said += f" For {year}, this method would have forecast {write(hindcast)}."
-        said += f" The model has changed from {before} to {found.best}." * (before != found.best)
+    elif hindcast > 0:
+        said += (
+            f" The model has changed from {before}, whose forecast for {year} was {write(hindcast)}, to {found.best}."
+        )
     return said
 
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from helpers.distributions.comparison import Comparison
+from helpers.distributions.comparison import ENSEMBLE, Comparison
 from helpers.distributions.predictive import LEVELS, NINE_LEVELS
 from helpers.errors import InputError
 from helpers.forecasts import tables
@@ -122,14 +122,20 @@ class Views(Held):
             blocks[label] = block
         return pd.concat(blocks, names=[by, "stock"])
 
+    def _steps(self, stock: str) -> pd.Series:
+        """The brood model's steps, if the recommended forecast rests on that model."""
+        is_used = not self[stock].why and self[stock].best in (ENSEMBLE, "brood")
+        return brood_steps(self.stocks[stock]) if is_used else pd.Series()
+
     def explain(self) -> pd.DataFrame:
         """What the spawners alone suggest, and the share by which each other kind of evidence moved that.
 
         The steps are those of `models.brood_and_neighbours`. The last is from there to the recommended forecast.
+        A stock that takes neither that model nor the ensemble has no row.
         """
         records = {}
         for name, found in self.items():
-            steps = brood_steps(self.stocks[name]) if not found.why else pd.Series()
+            steps = self._steps(name)
             if len(steps):
                 steps["other models"] = found.forecast
                 moves = (steps / steps.shift() - 1).iloc[1:]
@@ -139,7 +145,7 @@ class Views(Held):
     def explanation(self) -> str:
         """The same in words, if there is just one stock; otherwise empty."""
         stock = next(iter(self)) if len(self) == 1 else ""
-        steps = brood_steps(self.stocks[stock]) if stock in self and not self[stock].why else pd.Series()
+        steps = self._steps(stock) if stock in self else pd.Series()
         if steps.empty:
             return ""
         own = self.stocks[stock]

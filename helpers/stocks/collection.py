@@ -377,6 +377,10 @@ class Stocks(Mapping[str, Stock]):
         for name, stock in self.items():
             counts |= remarks.series_of(stock, named=len(self) > 1)
             found += [note if name in note or len(self) == 1 else f"{name}: {note}" for note in stock.notes]
+            if stock.left_out:
+                found.append(
+                    f"The analyst left out {spans(stock.left_out)} for {name}, so no model uses those returns."
+                )
         return list(filter(None, [remarks.zeros(counts), *found, *(remarks.gaps(counts) if gaps else ())]))
 
     def thin_counts(self, least: float) -> list[str]:

@@ -116,7 +116,7 @@ class Stock:
         """None at the youngest age, and for a total."""
         if isinstance(self.age, str) or self.age - 1 not in self.by_age:
             return None
-        return self.years_before(self.by_age[self.age - 1], 1)
+        return self.years_before(self.at(self.age - 1).returns, 1)
 
     @property
     def yearly(self) -> pd.DataFrame:
