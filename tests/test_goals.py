@@ -124,6 +124,7 @@ def test_several_stocks_each_get_a_goal(tmp_path):
     r = run_cells("escapement_goal", data=data, model="ricker", draws=200)
     chosen = forecast_rows(r).query("quantity == 'smsy' and selected == 'true' and probability.isna()")
     assert chosen["value"].tolist() == approx([fitted(table).smsy for table in tables.values()])
+    assert forecast_rows(r).query("quantity == 'goal_range_from'")["stock"].tolist() == ["A", "B"]
 
 
 def test_a_covariate_of_a_brood_table_stays_with_its_brood():
@@ -132,6 +133,7 @@ def test_a_covariate_of_a_brood_table_stays_with_its_brood():
     x = sm.add_constant(table[["spawners", "cov_sst"]])
     line = sm.OLS(np.log(table.filter(like="age_").sum(axis=1) / table["spawners"]), x).fit()
     assert r.goal.estimates["Smax"] == approx(-1 / line.params["spawners"])
+    assert "brood takes sst from the row of its fish at age 4" in r.html
 
 
 def test_cowichan_today_says_what_its_data_are_not(public, run):

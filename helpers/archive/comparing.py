@@ -24,9 +24,11 @@ def compare(before: Path, after: Path) -> str:
         data = record["data"].replace("simulated", "SIMULATED")
         lines.append(f"{label + ':':<8}{record['forecast']}, season {record['year']}, {data} data, run {record['run']}")
     old, new = runs.recommended(before), runs.recommended(after)
+    (old, old_status), (new, new_status) = _apart(old), _apart(new)
     sections = {
         "Forecasts": _forecasts(old, new),
         "Models chosen": _models(old, new),
+        **({"Rapid status": _models(old_status, new_status)} if len(old_status) and len(new_status) else {}),
         "Parameters": _parameters(before, after),
         "Inputs": _inputs(before, after, records),
         "Code": _code(before, after, records),
@@ -34,6 +36,12 @@ def compare(before: Path, after: Path) -> str:
     for heading, found in sections.items():
         lines += ["", heading, *(f"  {line}" for line in list(found) or ["No change."])]
     return "\n".join(lines)
+
+
+def _apart(results: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The estimates, and the statuses. A status's number is only a code; its words stand as its model."""
+    is_status = results.index.get_level_values(1) == "rapid_status"
+    return results[~is_status], results[is_status]
 
 
 def _differs(old: Any, new: Any) -> np.ndarray:

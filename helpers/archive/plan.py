@@ -93,6 +93,8 @@ def plan(name: str, season: str | None = None, file: Path | None = None, pairs: 
     elif season is not None and season.isdecimal():
         base = checked({"season": int(season)})
         years = [year for year in seasons if year.isdecimal()]
+        if not (seasons or file):
+            remark = "it has no season files beside it, so --season sets only the year. Name one with --parameters"
         for nearest in [year for year in years if int(year) > int(season)][:1] or years[-1:]:
             base, remark = (from_file(seasons[nearest]) | base, f"season {season} takes the settings of {nearest}")
     elif season is not None:

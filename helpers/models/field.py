@@ -11,7 +11,7 @@ from helpers.distributions.scales import log_count
 from helpers.formats import number, rows
 from helpers.models import fishing, streams
 from helpers.models.estimators import expand_tags, petersen_chapman, spawners_for_eggs
-from helpers.models.reconstruction import generation, runs, spawners
+from helpers.models.reconstruction import covariate_lag, generation, runs, spawners
 from helpers.models.recruitment import log_parents
 from helpers.models.regression import Fit, fit
 from helpers.models.status import rapid_status
@@ -22,6 +22,7 @@ __all__ = [
     "against_limits",
     "at_past_survival",
     "average_streams",
+    "covariate_lag",
     "expand_tags",
     "extrapolation",
     "fishing_mortality",

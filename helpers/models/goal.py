@@ -310,6 +310,7 @@ class Goal:
             return ""
         before = without[self.years.max()]
         change = f"{abs(self.smsy / before - 1):.0%} {'higher' if self.smsy > before else 'lower'}"
+        change = "much the same" if change.startswith("0%") else change
         whose = f"{stock}'s" if stock else "The"
         newest = f"{whose} newest brood is that of {self.years.max()}."
         return f"{newest} Without it the goal was {fish(before, 4)}; it is now {change}."

@@ -66,14 +66,23 @@ def broods(stock: Stock) -> pd.DataFrame:
     return table.join(_covariates(stock))
 
 
+def _covariate_age(stock: Stock) -> int | str:
+    """The commonest age, whose rows hold a brood's covariates."""
+    return int(stock.by_age[list(stock.ages)].mean().idxmax()) if stock.ages else "total"
+
+
+def covariate_lag(stock: Stock) -> int:
+    """The years from a brood's spawning to the row of the table that holds its covariates."""
+    if stock.ages:
+        return int(_covariate_age(stock))
+    by_brood = has_samples(stock) or stock.quantity == "recruits" or not stock.ages_at_return
+    return 0 if by_brood else stock.ages_at_return[0]
+
+
 def _covariates(stock: Stock) -> pd.DataFrame:
     """A covariate stands beside the return that it bears on, or with age samples beside the brood's spawners."""
-    if stock.ages:
-        age = int(stock.by_age[list(stock.ages)].mean().idxmax())
-        return stock.years_before(pd.DataFrame(covariates(stock.at(age).yearly), stock.years), -age).add_prefix("cov_")
-    by_brood = has_samples(stock) or stock.quantity == "recruits" or not stock.ages_at_return
-    own = pd.DataFrame(covariates(stock.yearly), stock.years)
-    return stock.years_before(own, 0 if by_brood else -stock.ages_at_return[0]).add_prefix("cov_")
+    own = pd.DataFrame(covariates(stock.at(_covariate_age(stock)).yearly), stock.years)
+    return stock.years_before(own, -covariate_lag(stock)).add_prefix("cov_")
 
 
 def generation(stock: Stock) -> int:

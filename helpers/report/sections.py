@@ -9,7 +9,7 @@ from helpers.forecasts import tables
 from helpers.forecasts.collection import Forecasts
 from helpers.forecasts.harvest import Harvest
 from helpers.forecasts.scorecard import method_scores, scorecard
-from helpers.formats import listed
+from helpers.formats import listed, sentence
 from helpers.inputs.series import check_thresholds
 from helpers.models import status
 from helpers.report import page, plots
@@ -55,6 +55,8 @@ class Sections(page.Page):
         """The chance of exceeding each threshold that a manager named."""
         thresholds = check_thresholds(thresholds, self.forecasts)
         self.table(tables.chances(self.forecasts, thresholds), "The chance of exceeding each named threshold.")
+        unforecast = [name for name in thresholds if self.forecasts[name].why]
+        self.say(sentence("There is no forecast to set against the threshold for {}.", unforecast))
         if not thresholds:
             self.aside("For the chance of exceeding any level, name it in the thresholds parameter.")
 
