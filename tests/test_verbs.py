@@ -58,7 +58,7 @@ def test_objects_show_themselves_and_give_tidy_frames(tried):
     assert tidy["return"].sum() == coast()["return"].sum() and set(tidy["group"]) == {"North", "South"}
     medians = chosen.to_frame().query("year == 2021 and age == 'total' and probability == 0.5 and selected")
     assert medians["value"].tolist() == approx(chosen.median().tolist())
-    assert chosen.score()["forecasts"].min() > 30 and len(plot(chosen, ages=True).figures()[0]) == 9
+    assert chosen.score()["forecasts"].min() > 30 and len(next(plot(chosen, ages=True).figures())) == 9
 
 
 def test_an_empty_table_passes_through():
@@ -66,7 +66,7 @@ def test_an_empty_table_passes_through():
     chosen = forecast(nothing, CANDIDATES).add_ages().choose().pin("power")
     chosen = chosen.with_ensemble(chosen.combine(), "ensemble").total()
     assert all(frame.empty for frame in (chosen.table(), chosen.quantiles(), chosen.score(), chosen.to_frame()))
-    assert plot(chosen).figures() == [] and nothing.table().empty
+    assert list(plot(chosen).figures()) == [] and nothing.table().empty
 
 
 @pytest.mark.parametrize(

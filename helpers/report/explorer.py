@@ -81,7 +81,7 @@ class Explorer(widgets.VBox):
     def axes(self) -> Any:
         """The figure for the controls as they stand."""
         drawn = self.draw(**self.chosen)
-        return drawn.figures()[0] if isinstance(drawn, Picture) else drawn
+        return next(drawn.figures()) if isinstance(drawn, Picture) else drawn
 
     def redraw(self) -> None:
         """Draw again. Jupyter hides an error raised in a callback, so it is shown as the message."""

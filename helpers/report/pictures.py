@@ -1,6 +1,7 @@
 """One verb for every figure."""
 
-from collections.abc import Callable, Mapping, Sequence
+import gc
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -44,20 +45,27 @@ class Picture:
             panels, self.caption or other.caption, 2 if len(panels) == 4 else 3, (), self.one_legend or other.one_legend
         )
 
-    def figures(self) -> list[Any]:
-        """Draw it: for each figure, its axes. Many panels take several figures."""
+    def figures(self) -> Iterator[Any]:
+        """Draw it: for each figure, its axes. Many panels take several figures, which are drawn one at a time."""
         if len(self.panels) == 1:
             ax = self.panels[0](ax=plots.panels()[0] if self.one_legend else None)
-            return [plots.with_legend([ax])[0] if self.one_legend else ax]
-        drawn = [page() for page in self.pages]
+            yield plots.with_legend([ax])[0] if self.one_legend else ax
+            return
+        pages = list(self.pages)
         for start in range(0, len(self.panels), PANELS_TO_A_PAGE):
-            panels = self.panels[start : start + PANELS_TO_A_PAGE]
-            count = max(len(panels), min(len(self.panels), self.columns))
-            axes = plots.panels(count, self.columns, height=2.3 if len(self.panels) > 3 else 2.7)
-            for ax in axes[len(panels) :]:
-                ax.set_axis_off()
-            drawn.append([panel(ax=ax) for panel, ax in zip(panels, axes, strict=False)])
-        return [plots.with_legend(axes) if self.one_legend else axes for axes in drawn if axes]
+            pages.append(partial(self._page, self.panels[start : start + PANELS_TO_A_PAGE]))
+        for count, page in enumerate(pages):
+            if count:
+                gc.collect()  # a figure's parts refer to each other, so nothing else frees the earlier ones
+            if axes := page():
+                yield plots.with_legend(axes) if self.one_legend else axes
+
+    def _page(self, panels: Sequence[Panel]) -> list[Axes]:
+        count = max(len(panels), min(len(self.panels), self.columns))
+        axes = plots.panels(count, self.columns, height=2.3 if len(self.panels) > 3 else 2.7)
+        for ax in axes[len(panels) :]:
+            ax.set_axis_off()
+        return [panel(ax=ax) for panel, ax in zip(panels, axes, strict=False)]
 
     def save(self, path: str | Path) -> None:
         """Write it as a .png, .pdf or .svg file. Any further figures get -2, -3, ... in their names."""
