@@ -59,6 +59,11 @@ def measured(command: list[Any], **options: Any) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
+def best_of_two(command: list[Any], **options: Any) -> tuple[float, float]:
+    """The quicker of two runs, since one slow moment on a shared machine would skew a ratio."""
+    return min(measured(command, **options), measured(command, **options))
+
+
 def hindcasts() -> list[object]:
     """The power regression of every Fraser stock, for every year."""
     broods = load({"sockeye": "public"})["sockeye"].query(
@@ -126,7 +131,7 @@ def reports(folder: Path) -> Iterator[str]:
     yield (
         f"With `--jobs 1`, the five reports take {ours:.1f} s, HTML included. Five notebooks that only import the "
         "stack and "
-        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.1f}**; "
+        f"draw one plot take {floor:.1f} s under plain papermill. The ratio is **{ours / floor:.2f}**; "
         "the target is 1.6 at most."
     )
     rows = []
@@ -144,15 +149,17 @@ def any_stock(folder: Path) -> Iterator[str]:
     with tarfile.open(fileobj=io.BytesIO(packed)) as files:
         files.extractall(folder / "release", filter="data")
     old = {"cwd": folder / "release", "env": os.environ | {"PYTHONPATH": str(folder / "release")}}
-    before, now = (min(measured(run, **options)[0] for _ in range(2)) for options in (old, {}))
+    before, _ = best_of_two(run, **old)
+    now, _ = best_of_two(run)
+    yield "The times of the example stock and the panel are each the best of two."
     yield f"The example stock takes {now:.1f} s, or **{now / before:.2f}** of release 1's time; the target is 0.5."
 
     if PANEL.is_file():
         panel = pd.read_csv(PANEL)
         panel[panel["stock"] == "Alastair-Sockeye"].to_csv(folder / "one.csv", index=False)
-        alone, _ = measured([*run, "-p", "data", folder / "one.csv"])
-        picked, _ = measured([*run, "-p", "data", PANEL, "-p", "stock", "Alastair-Sockeye"])
-        seconds, memory = measured([*run, "-p", "data", PANEL])
+        alone, _ = best_of_two([*run, "-p", "data", folder / "one.csv"])
+        picked, _ = best_of_two([*run, "-p", "data", PANEL, "-p", "stock", "Alastair-Sockeye"])
+        seconds, memory = best_of_two([*run, "-p", "data", PANEL])
         yield (
             f"The panel's 88 stocks take {seconds:.1f} s and {memory:.0f} MB (target 1,000). That is "
             f"**{seconds / picked:.1f}** times as long as one of them picked with `stock`, and "
