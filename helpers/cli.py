@@ -184,6 +184,8 @@ def _check(options: argparse.Namespace) -> int:
     season = ""
     if options.table == "data" and reading.frame["return"].notna().any():
         season = str(reading.facts.get("season") or default_season(reading.frame))
+        if reading.facts.get("quantity") == "recruits":
+            season += ", a brood year, since the table has no ages"
     print(f"{options.file}{' holds SIMULATED data' * reading.simulated}\n{reading.described(season)}")
     return 0
 

@@ -173,3 +173,53 @@ def test_rivers_across_beside_their_total(total, tmp_path):
         "Queets": SPAWNERS[-1],
         "Hoh": CATCH[-1],
     }
+
+
+def test_jacks_beside_adults_without_ages_are_doubted(read):
+    table = {"Year": YEARS, "Coho Adult": RUN, "Coho Jack": JACKS}
+    stock, doubts = read(table)
+    assert stock.total[2019] == RUN[-1]
+    assert doubts.endswith("columns: {'Coho Adult': 'return', 'Coho Jack': 'return'}")
+    assert read(table, {"Coho Adult": "return", "Coho Jack": "return"})[0].total[2019] == RUN[-1] + JACKS[-1]
+    assert read(table, {"Coho Adult": "age_3", "Coho Jack": "age_2"})[0].by_age[2][2019] == JACKS[-1]
+    assert read({"Year": YEARS, "Total": RUN, "Jacks": JACKS})[1] == ""
+
+
+def test_a_lone_count_may_be_the_escapement(read):
+    table = {"Year": YEARS, "Weir Count": SPAWNERS}
+    with pytest.raises(InputError, match="If Weir Count is the escapement"):
+        read(table)
+    assert read(table, {"Weir Count": "spawners"})[0].quantity == "escapement"
+
+
+def test_copies_of_one_count_are_never_offered_as_parts(read):
+    with pytest.raises(InputError, match="more than one column could be the spawners") as error:
+        read({"Year": YEARS, "NOSAIJ": SPAWNERS + JACKS, "NOSAEJ": SPAWNERS, "TSAIJ": SPAWNERS + JACKS})
+    assert "add up" not in str(error.value)
+
+
+def test_a_missing_code_is_shown_as_it_must_be_typed(tmp_path):
+    path = saved(pd.DataFrame({"Year": YEARS, "Run": np.where(YEARS == 2005, -9898989, RUN)}), tmp_path)
+    with pytest.raises(InputError, match=r"missing_codes, as \[-9898989\]"):
+        load({"data": path})
+    assert load({"data": path}, [-9898989])["data"]["return"].count() == 19
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ({"Year": YEARS, "Esc": SPAWNERS}, "Esc = escapement"),
+        ({"Brood Year": YEARS, "Spawners": SPAWNERS, "Recruits": RUN}, "2020, a brood year"),
+        ({"Brood Year": YEARS, "Recruits": RUN, "complete": 1 * (YEARS < 2019)}, "Totals left out"),
+        ({"Year": YEARS, **aged("Catch age {}", CATCH), **aged("Esc age {}", SPAWNERS)}, "added to the spawners"),
+    ],
+)
+def test_check_says_what_is_forecast(table, said, tmp_path, capsys):
+    main(["check", saved(pd.DataFrame(table), tmp_path)])
+    assert said in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_long_missing_code_blanks_only_itself(tmp_path):
+    path = saved(pd.DataFrame({"Year": YEARS, "Run": np.r_[9_999_999, 10_000_000, 1000 * RUN[2:]]}), tmp_path)
+    returns = load({"data": path}, [9_999_999])["data"].dropna(subset="return").set_index("year")["return"]
+    assert (returns.index[0], returns[2001]) == (2001, 10_000_000)

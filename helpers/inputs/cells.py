@@ -124,7 +124,7 @@ class Dialect:
         if column.kind == "year" and (year := year_in(cell)):
             return float(year)
         number = self._number(cell, text, column)
-        if f"{number:g}" in self.missing:
+        if f"{number:.15g}" in self.missing:
             return None
         if not isinstance(cell, Percentage):
             number = _scaled(number, -2 if unmarked(text).endswith("%") else power)
@@ -167,7 +167,7 @@ def _text(text: str, column: Column) -> str:
 
 
 def _checked(number: float, text: str, column: Column) -> float:
-    declare = "If it means unknown, leave it blank or list it in the missing_codes parameter."
+    declare = f"If it means unknown, leave it blank or list it in the parameter missing_codes, as [{number:.15g}]."
     if not math.isfinite(number) or abs(number) > 1e15:
         raise ValueError(f"{text} is impossibly large. Correct it.")
     if column.kind == "year" and not (number.is_integer() and FIRST_YEAR <= number <= LAST_YEAR):

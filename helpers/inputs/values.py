@@ -36,7 +36,7 @@ class Values:
 
     @classmethod
     def of(cls, sheet: Sheet, answers: Answers, numeric: Iterable[int], missing_codes: Iterable[object]) -> "Values":
-        codes = [f"{code:g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
+        codes = [f"{code:.15g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
         mark = decimal_mark((cell for at in numeric for cell in sheet.column(at)), sheet.grid.delimiter)
         values = cls(sheet, answers, Dialect(mark, frozenset(code.casefold() for code in codes)))
         width = len(sheet.headings)
@@ -182,7 +182,7 @@ class Values:
         """Whether a column holds nothing but yes, no and blanks."""
         return {text_of(cell).casefold() for cell in self.sheet.column(at)} <= {*YES, *NO, "", *self.dialect.missing}
 
-    def unusable(self, at: int, role: str) -> pd.Series:
+    def unusable(self, at: int, role: str, what_is_done: str = "Left out") -> pd.Series:
         """The rows that a column of flags says not to use."""
         heading = self.sheet.headings[at].text
         flags = pd.Series([text_of(cell).casefold() for cell in self.sheet.column(at)])
@@ -201,7 +201,7 @@ class Values:
         out = yes if role == "omit" else no if no.any() or not yes.any() else ~yes
         if out.any():
             places = [self.place(position) for position in flags.index[out]]
-            self.sheet.notes.append(f"Left out, as the column {heading} says: {some(places)}.")
+            self.sheet.notes.append(f"{what_is_done}, as the column {heading} says: {some(places)}.")
         return out
 
 

@@ -100,7 +100,8 @@ def _unfinished(roles: Roles) -> pd.Series:
     marked = pd.Series(False, range(len(roles.sheet.rows)))
     for at in roles.having("complete", "incomplete"):
         if roles.meanings[at].stated or roles.values.is_flags(at):
-            marked |= roles.values.unusable(at, "use" if roles.meanings[at].role == "complete" else "omit")
+            role = "use" if roles.meanings[at].role == "complete" else "omit"
+            marked |= roles.values.unusable(at, role, "Totals left out")
             roles.used[at] = "flag of unfinished totals"
     return marked
 

@@ -1,4 +1,4 @@
-"""Step 6: say what is odd about a table that has been read."""
+"""Say what is odd about a table that has been read."""
 
 import re
 
@@ -68,8 +68,21 @@ def of_unused_columns(roles: Roles, frame: pd.DataFrame, quantity: str) -> None:
         if is_females and len(words) < 4 and frame["spawners"].isna().all() and values.numbers(at).median() > 1:
             line = values.answers.line({heading: "spawners"})
             values.doubts.append(f"{heading} counts only females, so it was not used. To use it, set {line}")
+        if roles.meanings[at].role == "jacks" and not has_ages:
+            _of_jacks(roles, heading)
         marked = [place for place, cell in enumerate(roles.sheet.column(at)) if UNFINISHED.search(text_of(cell))]
         if marked and not has_ages:
             rows = some([values.place(place) for place in marked])
             fix = "To leave those years out, list them in the left_out parameter."
             values.doubts.append(f"{heading} calls some counts incomplete, and they were used as whole: {rows}. {fix}")
+
+
+def _of_jacks(roles: Roles, jacks: str) -> None:
+    """Jacks that stand beside a return of adults are not in it."""
+    totals = [roles.heading(at) for at, what in roles.used.items() if what == "total"]
+    if len(totals) == 1 and "adult" in totals[0].casefold():
+        line = roles.values.answers.line({totals[0]: "return", jacks: "return"})
+        roles.values.doubts.append(
+            f"{jacks} was not used, so the forecast is of adults. If each column is one age, as for coho, call them "
+            f"age_2 and age_3 to forecast adults from jacks. To add them together, set {line}"
+        )

@@ -171,7 +171,7 @@ class Roles:
         options = [("they add up to it", dict.fromkeys(map(self.heading, columns), name))]
         if len(species) > 1:
             options = [("each is one stock's return", dict.fromkeys(map(self.heading, columns), "one_stock"))]
-        elif self._holds_the_rest(numbers):
+        elif self._holds_the_rest(numbers) or numbers.T.duplicated().any():
             options = []
         options += [(f"it is {self.heading(at)}", {self.heading(at): name}) for at in reversed(columns)]
         raise self.question(f"more than one column could be the {name}.", *options)

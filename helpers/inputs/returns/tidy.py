@@ -80,7 +80,7 @@ def read_returns(path: Path, sheet: str = "", answers: Answers | None = None, co
     doubts.of_unused_columns(roles, frame, facts["quantity"])
     unit = " and ".join(unit_name(power) for power in sorted(roles.values.powers)) or "fish"
     reading = Reading.of(frame, table, _layout(returns, by_brood, bool(rows.notation)), unit, roles.values.doubts)
-    reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood)
+    reading.facts, reading.ages, reading.columns = facts, _ages(frame, returns), _columns(roles, by_brood, quantity)
     return reading
 
 
@@ -244,11 +244,12 @@ def _ages(frame: pd.DataFrame, returns: Returns) -> str:
     return ", ".join(f"{age:.0f}" for age in ages) + written if ages else ""
 
 
-def _columns(roles: Roles, by_brood: bool) -> list[str]:
+def _columns(roles: Roles, by_brood: bool, quantity: str) -> list[str]:
+    total = "recruits" if by_brood else "escapement" if quantity == "escapement" else "return"
     taken: dict[str, list[str]] = {}
     for at, what in sorted(roles.used.items()):
         if what in ("year", "brood year") and len(roles.years()) == 1:
             what = "brood year" if by_brood else "year of return"
-        what = ("recruits" if by_brood else "return") if what == "total" else what
+        what = total if what == "total" else what
         taken.setdefault(what, []).append(roles.heading(at))
     return [f"{', '.join(headings)} = {what}" for what, headings in taken.items()]

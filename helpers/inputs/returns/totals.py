@@ -233,7 +233,9 @@ def _from_ages(roles: Roles, counts: Counts, chosen: AgeSet, totals: dict[str, p
     elif total is None:
         _check_no_hidden_total(roles, counts, sums, chosen)
     classes = _with_zeros(classes, chosen.dashes, total)
-    roles.used |= {at: "fish by age" for at in chosen.columns if at not in roles.used}
+    for at in chosen.columns:
+        is_added = roles.meanings[at].role == "catch" and chosen.role == "run"
+        roles.used.setdefault(at, "catch, added to the spawners" if is_added else "fish by age")
     role = "recruits" if chosen.role == "recruits" and role != "run" else role or chosen.role
     if total is not None and role not in counts.sources:
         roles.used |= {
@@ -420,6 +422,8 @@ def _no_return(roles: Roles, counts: Counts) -> Exception:
         return roles.question(f"the column of returns is empty ({', '.join(empty)}). Fill it in.")
     is_catch = "catch" in counts.sources
     options = [("each is one stock's return", dict.fromkeys(found, "one_stock"))] * (len(found) > 1 and not is_catch)
+    if len(found) == 1 and not is_catch:
+        options.append((f"{found[0]} is the escapement", {found[0]: "spawners"}))
     options += [(f"{heading} is the return", {heading: "return"}) for heading in reversed(found[:4] or ["HEADING"])]
     for heading in [roles.heading(at) for at in counts.strangers][:2] * is_catch:
         options.append((f"{heading} is the escapement, to which the catch is added", {heading: "spawners"}))
