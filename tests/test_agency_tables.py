@@ -223,3 +223,9 @@ def test_a_long_missing_code_blanks_only_itself(tmp_path):
     path = saved(pd.DataFrame({"Year": YEARS, "Run": np.r_[9_999_999, 10_000_000, 1000 * RUN[2:]]}), tmp_path)
     returns = load({"data": path}, [9_999_999])["data"].dropna(subset="return").set_index("year")["return"]
     assert (returns.index[0], returns[2001]) == (2001, 10_000_000)
+
+
+def test_a_missing_code_that_was_stored_in_single_precision(tmp_path):
+    sst = np.r_[float(np.float32(-99.9)), np.linspace(8, 10, 19)]
+    path = saved(pd.DataFrame({"Year": YEARS, "Run": RUN, "cov_sst": sst}), tmp_path)
+    assert load({"data": path}, [-99.9])["data"]["cov_sst"].min() == 8

@@ -101,6 +101,11 @@ def decimal_mark(cells: Iterable[Any], delimiter: str) -> str:
     return "," if commas > max(points, 1) else "."  # here a lone "12,34" is more likely a slip
 
 
+def as_code(number: float) -> str:
+    """A number as missing codes are matched: to six figures, since some files hold -99.9 as -99.9000015, or whole."""
+    return f"{number:.0f}" if float(number).is_integer() else f"{number:g}"
+
+
 @dataclass(frozen=True)
 class Dialect:
     """How one file writes numbers and gaps."""
@@ -124,7 +129,7 @@ class Dialect:
         if column.kind == "year" and (year := year_in(cell)):
             return float(year)
         number = self._number(cell, text, column)
-        if f"{number:.15g}" in self.missing:
+        if as_code(number) in self.missing:
             return None
         if not isinstance(cell, Percentage):
             number = _scaled(number, -2 if unmarked(text).endswith("%") else power)
@@ -167,7 +172,7 @@ def _text(text: str, column: Column) -> str:
 
 
 def _checked(number: float, text: str, column: Column) -> float:
-    declare = f"If it means unknown, leave it blank or list it in the parameter missing_codes, as [{number:.15g}]."
+    declare = f"If it means unknown, leave it blank or list it in the parameter missing_codes, as [{as_code(number)}]."
     if not math.isfinite(number) or abs(number) > 1e15:
         raise ValueError(f"{text} is impossibly large. Correct it.")
     if column.kind == "year" and not (number.is_integer() and FIRST_YEAR <= number <= LAST_YEAR):

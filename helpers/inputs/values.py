@@ -12,7 +12,7 @@ import pandas as pd
 
 from helpers.errors import raise_all
 from helpers.inputs.answers import UNITS, Answers
-from helpers.inputs.cells import MISSING, Dialect, decimal_mark, is_number, text_of, unmarked
+from helpers.inputs.cells import MISSING, Dialect, as_code, decimal_mark, is_number, text_of, unmarked
 from helpers.inputs.schema import Column
 from helpers.inputs.sheets import Sheet, some
 from helpers.inputs.vocabulary import FISH, meaning, power_in, says_percent, words_of
@@ -36,7 +36,7 @@ class Values:
 
     @classmethod
     def of(cls, sheet: Sheet, answers: Answers, numeric: Iterable[int], missing_codes: Iterable[object]) -> "Values":
-        codes = [f"{code:.15g}" if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
+        codes = [as_code(code) if isinstance(code, int | float) else str(code) for code in (*MISSING, *missing_codes)]
         mark = decimal_mark((cell for at in numeric for cell in sheet.column(at)), sheet.grid.delimiter)
         values = cls(sheet, answers, Dialect(mark, frozenset(code.casefold() for code in codes)))
         width = len(sheet.headings)
