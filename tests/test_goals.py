@@ -208,3 +208,13 @@ def test_chilkat_as_published():
     data = str(shared("goals") / "chilkat_sockeye.csv")
     r = run_cells("escapement_goal", data=data, columns=CHILKAT, model="state-space", sampler_draws=4000, draws=200)
     assert r.goal.smsy == approx(96_257, rel=0.1) and r.goal.parameters()["φ"] == approx(0.41, abs=0.03)
+
+
+def test_stocks_with_the_same_model_stay_apart():
+    spawners = np.linspace(100, 900, 20)
+    recruits = spawners * np.exp(1.5 - spawners / 600 + 0.1 * np.sin(spawners))
+    broods = pd.DataFrame({"spawners": spawners, "recruits": recruits}, range(2000, 2020))
+    chosen = {"Small": Goals(broods)["ricker"], "Large": Goals(10 * broods)["ricker"]}
+    goals = Goals.of_stocks(chosen).bootstrap(10)
+    assert list(goals) == ["Small", "Large"]
+    assert goals["Large"].smsy == approx(10 * goals["Small"].smsy)

@@ -58,20 +58,18 @@ class Goals(Mapping[str, Goal]):
     def __len__(self) -> int:
         return len(self._goals)
 
-    def _holding(self, goals: Iterable[Goal]) -> "Goals":
+    def _holding(self, goals: Mapping[str, Goal]) -> "Goals":
         new = Goals({})
-        new.by, new._goals = self.by, {goal.name: goal for goal in goals}
+        new.by, new._goals = self.by, dict(goals)
         return new
 
     def __or__(self, other: "Goals") -> "Goals":
-        return self._holding([*self.values(), *other.values()])
+        return self._holding({**self, **other})
 
     @classmethod
     def of_stocks(cls, chosen: Mapping[str, Goal]) -> "Goals":
         """One goal for each stock, each by its own model."""
-        new = cls({})
-        new._goals = dict(chosen)
-        return new
+        return cls({})._holding(chosen)
 
     def longest(self) -> str:
         """The name of the one with the most broods, among those with benchmarks if any have them."""
@@ -79,7 +77,7 @@ class Goals(Mapping[str, Goal]):
 
     def including(self, goal: Goal) -> "Goals":
         """With one more."""
-        return self._holding([*self.values(), goal])
+        return self._holding({**self, goal.name: goal})
 
     def by_aicc(self, names: Iterable[str]) -> str:
         """Of the named ones that have benchmarks, the one with the lowest AICc; or else the first."""
@@ -97,9 +95,7 @@ class Goals(Mapping[str, Goal]):
 
     def select(self, names: Iterable[str]) -> "Goals":
         """The named ones."""
-        new = self._holding([])
-        new._goals = {name: self[name] for name in names}
-        return new
+        return self._holding({name: self[name] for name in names})
 
     def found(self) -> "Goals":
         """Those that have benchmarks."""
@@ -108,7 +104,7 @@ class Goals(Mapping[str, Goal]):
     def on(self, broods: pd.DataFrame, name: str) -> "Goals":
         """The models of adults again, on other broods. Each is called `name`, with its own name in the braces."""
         again = (replace(goal.on(broods), name=name.format(each)) for each, goal in self.items() if goal.model.adults)
-        return self._holding(again)
+        return self._holding({goal.name: goal for goal in again})
 
     def covariates(self) -> dict[str, str]:
         """The name of the first model of adults with each covariate, or with "none"."""
@@ -127,7 +123,7 @@ class Goals(Mapping[str, Goal]):
 
     def bootstrap(self, draws: int = 100_000, seed: int = 1) -> "Goals":
         """Each with its fit repeated on resampled residuals."""
-        return self._holding(goal.bootstrap(draws, seed) for goal in counted(self.values(), "goals resampled"))
+        return self._holding({name: self[name].bootstrap(draws, seed) for name in counted(self, "goals resampled")})
 
     def table(self) -> pd.DataFrame:
         """The benchmarks of each."""
