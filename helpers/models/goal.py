@@ -228,35 +228,35 @@ class Goal:
 
     def chances(self, levels: float | Sequence[float]) -> pd.DataFrame:
         """The chance that Smsy exceeds each level."""
-        wanted = np.atleast_1d(levels).tolist() if len(self.draws) else []
-        found = {number(level): chance(np.mean(self.draws["Smsy"] > level)) for level in wanted}
+        smsy = self.draws["Smsy"]
+        wanted = np.atleast_1d(levels).tolist() if len(smsy) else []
+        found = {number(level): chance(np.mean(smsy > level)) for level in wanted}
         return pd.Series(found, dtype=object).rename_axis("spawners").to_frame("chance that Smsy is higher")
 
     def yield_profile(self, shares: Sequence[float] = (0.9, 0.8, 0.7)) -> pd.DataFrame:
         """The chance that an escapement gives at least each share of the maximum sustained yield."""
-        if self.why:
-            return pd.DataFrame()
-        return benchmarks.yield_profile(self._resampled, np.linspace(0, 3 * self.smsy, 61), shares)
+        return pd.DataFrame() if self.why else benchmarks.yield_profile(self._resampled, self._levels(), shares)
 
     def overfishing_profile(self, shares: Sequence[float] = (0.9, 0.8, 0.7)) -> pd.DataFrame:
         """The chance that an escapement is so low that it gives less than each share of that yield."""
-        profile = self.yield_profile(shares)
-        if profile.empty:
-            return profile
-        return benchmarks.overfishing_profile(self._resampled, profile.index.to_numpy(), shares)
+        return pd.DataFrame() if self.why else benchmarks.overfishing_profile(self._resampled, self._levels(), shares)
+
+    def _levels(self, count: int = 61) -> np.ndarray:
+        """The escapements at which a profile is worked out."""
+        return np.linspace(0, 3 * self.smsy, count)
 
     def goal_range(self, share: float = 0.8, wanted: float = 0.8) -> pd.DataFrame:
         """The spawners that give a share of the maximum sustained yield with the chance wanted, if any do."""
+        if self.why:
+            return rows({}, "yield")
+        thinned = self._resampled.iloc[:: 1 + len(self._resampled) // 25_000]
+        shares = sorted({0.9, 0.8, 0.7, share}, reverse=True)
         records = {}
-        for each in sorted({0.9, 0.8, 0.7, share}, reverse=True) if not self.why else ():
-            levels = np.linspace(0, 3 * self.smsy, 301)
-            chances = benchmarks.yield_profile(
-                self._resampled.iloc[:: 1 + len(self._resampled) // 25_000], levels, [each]
-            ).iloc[:, 0]
+        for name, chances in benchmarks.yield_profile(thinned, self._levels(301), shares).items():
             enough = chances.index[chances >= wanted].to_series()
             peak = chances.index[chances == chances.max()]  # a plateau, if the chance reaches 100%
             best = {"best chance": chances.max(), "at": peak[len(peak) // 2]}
-            records[f"{each:.0%} of MSY"] = {"from": enough.min(), "to": enough.max(), **best}
+            records[name] = {"from": enough.min(), "to": enough.max(), **best}
         return rows(records, "yield")
 
     def range_verdict(self, share: float = 0.8, wanted: float = 0.8) -> str:
