@@ -103,6 +103,11 @@ def spans(years: Iterable[int]) -> str:
     return listed(f"{first}–{last}" if last > first else first for first, last in zip(firsts, lasts, strict=True))
 
 
+def span(years: pd.Index | pd.Series) -> str:
+    """1985–2000, whatever the gaps."""
+    return "–".join(dict.fromkeys(map(str, (years.min(), years.max()))))
+
+
 def rows(records: Mapping, *names: str) -> pd.DataFrame:
     """A table from {row label: {column: value}}, with the labels' names."""
     labels = [label if isinstance(label, tuple) else (label,) for label in records]

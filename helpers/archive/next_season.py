@@ -124,7 +124,7 @@ def _workbook(inputs: Inputs, season: int) -> tuple[Workbook, dict[str, int]]:
     for row in workbook.add_table(book, carried.GUIDE, guide, title).iter_rows(min_row=len(title) + 2):
         for cell in row:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
-    book.move_sheet("Read me", -len(inputs.sources))
+    book.move_sheet(carried.GUIDE, -len(inputs.sources))
     for sheet in book.worksheets[1:]:
         sheet.auto_filter.ref = f"A{int(sheet.freeze_panes[1:]) - 1}:{sheet.dimensions.partition(':')[2]}"
     return book, to_fill

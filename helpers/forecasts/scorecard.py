@@ -9,7 +9,7 @@ from helpers.distributions.comparison import Comparison
 from helpers.distributions.scales import log_count
 from helpers.distributions.scores import difference, naive_errors, summarise, yearly_scores
 from helpers.forecasts.tables import NO_OFFICIAL, RECOMMENDED
-from helpers.formats import rows
+from helpers.formats import rows, span
 from helpers.stocks.stock import Stock
 
 Scores = Mapping[str, pd.DataFrame]  # by method, each with a row for every stock and year
@@ -81,18 +81,14 @@ def scorecard(
     for first, last in periods:
         within = (first <= years) & (years <= last)
         if within.any():
-            blocks[_span(years[within])] = _block(scores, naive, within)
+            blocks[span(years[within])] = _block(scores, naive, within)
 
     official = NO_OFFICIAL if official is None else official
     published = official.set_index(["stock", "year"])["forecast"].reindex(index).dropna()
     if len(published):
         seen = pd.Series([forecasts[stock].observed[year] for stock, year in published.index], published.index)
         theirs = {"official": _from_misses(log_count(published) - log_count(seen))}
-        title = f"{_span(published.index.get_level_values('year'))}, with an official forecast"
+        title = f"{span(published.index.get_level_values('year'))}, with an official forecast"
         blocks[title] = _block(scores | theirs, naive, published.index)
     records = {(title, method): record for title, block in blocks.items() for method, record in block.items()}
     return rows(records, "years", "method")
-
-
-def _span(years: pd.Index) -> str:
-    return "–".join(dict.fromkeys(map(str, (years.min(), years.max()))))

@@ -123,9 +123,12 @@ class Views(Held):
         return pd.concat(blocks, names=[by, "stock"])
 
     def _steps(self, stock: str) -> pd.Series:
-        """The brood model's steps, if the recommended forecast rests on that model."""
+        """The brood model's steps and then the recommended forecast, if that rests on the brood model."""
         is_used = not self[stock].why and self[stock].best in (ENSEMBLE, "brood")
-        return brood_steps(self.stocks[stock]) if is_used else pd.Series()
+        steps = brood_steps(self.stocks[stock]) if is_used else pd.Series()
+        if len(steps):
+            steps["other models"] = self[stock].forecast
+        return steps
 
     def explain(self) -> pd.DataFrame:
         """What the spawners alone suggest, and the share by which each other kind of evidence moved that.
@@ -137,7 +140,6 @@ class Views(Held):
         for name, found in self.items():
             steps = self._steps(name)
             if len(steps):
-                steps["other models"] = found.forecast
                 moves = (steps / steps.shift() - 1).iloc[1:]
                 records[name] = {"from spawners alone": steps["spawners"], **moves, "forecast": found.forecast}
         return rows(records, "stock")
@@ -151,7 +153,6 @@ class Views(Held):
         own = self.stocks[stock]
         has_parents = any(own.at(age).parents.iloc[-1] > 0 for age in own.ages or ["total"])
         start = "The spawners alone suggest" if has_parents else "With no spawners to go by, the long run suggests"
-        steps["other models"] = self[stock].forecast
         sentences = [f"{start} {fish(steps['spawners'])}."]
         for cause, change in (steps / steps.shift() - 1).items():
             if abs(change) >= 0.005:

@@ -112,13 +112,6 @@ class Correlated:
             drift = (self._covariance(self.theta) - np.eye(len(y))) @ weighted
         return pd.Series(self.best.coefficients[0] + drift, self.plain.x.index)
 
-    @property
-    def innovations(self) -> pd.Series:
-        """The residuals with their correlation taken out."""
-        x, _, y, _ = self._arrays
-        white = linalg.solve_triangular(self.best.factor, y - x @ self.best.coefficients, lower=True)
-        return pd.Series(white, self.plain.x.index)
-
     def spread(self, theta: float, variance: np.ndarray | float) -> np.ndarray | float:
         """The variance of ln(R/S) about the curve, which the mean curve adds half of."""
         return variance / (1 - theta**2) if self.errors == "ar1" else variance

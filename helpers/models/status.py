@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from helpers.distributions.scales import log_count
-from helpers.formats import number, rows
+from helpers.formats import number, rows, span
 
 RED, AMBER, GREEN, UNKNOWN = STATUSES = ("Red", "Amber", "Green", "Data deficient")
 LABEL = "This is the result of the rapid status algorithm, not an official status."
@@ -43,18 +43,18 @@ def rapid_status(
         return pd.DataFrame(columns=COLUMNS, index=pd.Index([], dtype=int, name="year"))
     step = 2 if len(known) > 3 and len(set(known.index % 2)) == 1 else 1
     years = pd.RangeIndex(known.index.min(), known.index.max() + 1, step, name="year")
-    span = max(generation // step, 1)
+    length = max(generation // step, 1)
 
     def over_a_generation(logs: pd.Series) -> pd.Series:
         """The mean, if no more than one of three or more years is missing."""
-        means = logs.rolling(span, min_periods=span - (span > 2)).mean()
-        return means.where(np.arange(len(means)) >= logs.notna().argmax() + span - 1)
+        means = logs.rolling(length, min_periods=length - (length > 2)).mean()
+        return means.where(np.arange(len(means)) >= logs.notna().argmax() + length - 1)
 
     recent = np.exp(over_a_generation(log_count(spawners.reindex(years))))
     trend = log_count((spawners if index is None else index).reindex(years))
     level = over_a_generation(trend) if smooth_mean else trend
     of_usual = np.exp(over_a_generation(level) - level.expanding(LEAST_YEARS).mean())
-    change = _change(over_a_generation(trend) if smooth_trend else trend, 3 * span + extra_years)
+    change = _change(over_a_generation(trend) if smooth_trend else trend, 3 * length + extra_years)
 
     limits = None if pd.isna(lower) or pd.isna(upper) else (float(lower or 0), float(upper or 0))
     records = []
@@ -120,5 +120,5 @@ def in_spells(table: pd.DataFrame) -> pd.DataFrame:
     spell = (table["rule"] != table["rule"].shift()).cumsum()
     records = {}
     for _, years in reversed(list(table.groupby(spell))):
-        records["–".join(dict.fromkeys(map(str, years.index[[0, -1]])))] = years.iloc[-1]
+        records[span(years.index)] = years.iloc[-1]
     return rows(records, "years")

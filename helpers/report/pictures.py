@@ -120,7 +120,7 @@ def _titled(title: object, panel: Panel) -> Panel:
 
 
 def _grid(panels: Mapping[Any, Panel], caption: str = "") -> Picture:
-    return Picture(tuple(_titled(name, panel) for name, panel in panels.items()), caption)
+    return Picture(tuple(_titled(name, panel) for name, panel in panels.items()), caption, one_legend=True)
 
 
 def _table(draw: Callable[..., Axes], table: Any, unit: str = "", panels: bool = False, **options: Any) -> Picture:
@@ -128,7 +128,7 @@ def _table(draw: Callable[..., Axes], table: Any, unit: str = "", panels: bool =
     if not panels:
         return Picture((partial(draw, frame, unit, **options),) if frame.size else ())
     each = {name: partial(draw, _spanned(values), unit, **options) for name, values in frame.items()}
-    return replace(_grid(each), one_legend=True)
+    return _grid(each)
 
 
 def _spanned(values: pd.Series) -> pd.Series:
@@ -154,7 +154,7 @@ def _several_columns(
         own = {label: by_stock[name] for label, by_stock in (levels or {}).items() if name in by_stock}
         if table.count().any():
             panels[name] = partial(plots.lines, table.loc[table.first_valid_index() :], unit, levels=own, **options)
-    return replace(_grid(panels), one_legend=True)
+    return _grid(panels)
 
 
 def _cumulative(forecasts: Forecasts) -> Picture:
@@ -164,14 +164,14 @@ def _cumulative(forecasts: Forecasts) -> Picture:
         past = max(found.observed, stock.total.iloc[:-1], key=pd.Series.count)  # hindcasts may cover only recent years
         panels[name] = partial(plots.cumulative, found, past, stock.unit)
     caption = f"Cumulative probability curves of the {forecasts.season} forecasts, from 1% to 99%."
-    return replace(_grid(panels, caption), one_legend=True)
+    return _grid(panels, caption)
 
 
 def _candidates(forecasts: Forecasts, since: int | None = None) -> Picture:
     panels = {}
     for name, found in forecasts.items():
         panels[name] = partial(plots.candidates, found, forecasts.stocks[name].unit, since=since)
-    return replace(_grid(panels, "Each candidate's hindcast medians, with the outcomes."), one_legend=True)
+    return _grid(panels, "Each candidate's hindcast medians, with the outcomes.")
 
 
 def _history(forecasts: Forecasts, ages: bool = False, **options: Any) -> Picture:
@@ -181,7 +181,7 @@ def _history(forecasts: Forecasts, ages: bool = False, **options: Any) -> Pictur
         title = name if age == "total" else f"Age {age}" if len(forecasts) == 1 else f"{name}, age {age}"
         if found.observed.count():
             panels[title] = partial(plots.history, found, forecasts.stocks[name].unit, **options)
-    return replace(_grid(panels, plots.HISTORY), one_legend=True)
+    return _grid(panels, plots.HISTORY)
 
 
 def _intervals(forecasts: Forecasts) -> Picture:
@@ -196,7 +196,7 @@ def _overview(forecasts: Forecasts) -> Picture:
 
 def _hindcasts(forecasts: Forecasts, since: int | None = None) -> Picture:
     panels = {name: partial(plots.against_observed, found, since=since) for name, found in forecasts.items()}
-    return replace(_grid(panels, "Hindcasts against outcomes."), one_legend=True)
+    return _grid(panels, "Hindcasts against outcomes.")
 
 
 def _sheets(forecasts: Forecasts) -> Picture:
@@ -223,7 +223,7 @@ def _curve(goal: Goal, recruits: str = "Recruits") -> Picture:
 def _curves(goals: Goals) -> Picture:
     draw = partial(fits.ricker_curves, years=len(goals) <= MOST_LABELLED)
     panels = {name: partial(draw, goal.fit, {"Ricker curve": goal.curve}) for name, goal in goals.items()}
-    return replace(_grid(panels, CURVE), one_legend=True)
+    return _grid(panels, CURVE)
 
 
 def _together(goals: Goals, first: str) -> Picture:
@@ -249,7 +249,7 @@ def _statuses(by_stock: Mapping[str, pd.DataFrame]) -> Picture:
 
 def _risks(harvest: Harvest) -> Picture:
     panels = {stock: partial(management.risks, harvest, stock) for stock in harvest.returns}
-    return replace(_grid(panels, "The chances for the spawners, by harvest rate."), one_legend=True)
+    return _grid(panels, "The chances for the spawners, by harvest rate.")
 
 
 def _residuals(goals: Goals) -> Picture:
@@ -258,7 +258,8 @@ def _residuals(goals: Goals) -> Picture:
 
 def _draws(goal: Goal) -> Picture:
     units = {"Smsy": "Smsy (spawners)", "Umsy": "Umsy (%)"}
-    panels = [partial(plots.histogram, goal.draws[name], unit, goal.estimates[name]) for name, unit in units.items()]
+    draws = goal.draws
+    panels = [partial(plots.histogram, draws[name], unit, goal.estimates[name]) for name, unit in units.items()]
     return Picture(tuple(panels), "The draws, up to their 98th percentile.", one_legend=True)
 
 
@@ -270,7 +271,7 @@ def _line(line: Fit, labels: Sequence[str], log: bool = False, mark: float = np.
 def _lines(lines: Mapping[str, Fit], marks: Any = None, **options: Any) -> Picture:
     marked = {} if marks is None else marks
     panels = {name: _line(line, mark=marked.get(name, np.nan), **options).panels[0] for name, line in lines.items()}
-    return replace(_grid(panels), one_legend=True)
+    return _grid(panels)
 
 
 def _headlined(found: Comparison, name: str, unit: str, levels: Mapping[str, float] | None = None) -> Picture:

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from helpers.formats import rows
+from helpers.formats import rows, span
 from helpers.inputs.loading import Inputs
 from helpers.inputs.tables import TABLES
 
@@ -44,7 +44,7 @@ def described(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:
             references.append(" ".join([f"[{cited.index(work) + 1}]", *place]))
         records[title(name)] = {
             "holds": re.sub(r"`(\w+)`", lambda found: f"the {title(found[1]).lower()} table", TABLES[name].meaning),
-            "years": "–".join(map(str, dict.fromkeys(years.iloc[:, 0].agg(["min", "max"])))) if years.size else "",
+            "years": span(years.iloc[:, 0]) if years.size else "",
             "kind": source.origin,
             "source": ", ".join(references),
         }
